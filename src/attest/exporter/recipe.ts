@@ -1,0 +1,58 @@
+import type { Target } from './targets.js';
+
+export type Environment = Record<string, string | undefined>;
+
+/** How a studio describes the command line of a tool of its own, in the registry. */
+export interface RecipeSpec {
+  inputFlags?: string[];
+  outputFlags?: string[];
+  output?: 'last-argument' | 'in-place';
+  versionArguments?: string[];
+}
+
+export interface Call {
+  /** The program's base name in lower case, without `.exe` or `.cmd`. */
+  name: string;
+  args: string[];
+  cwd: string;
+  env: Environment;
+}
+
+/** What an exporter says of its own run. */
+export interface Testimony {
+  inputs: string[];
+  written: string[];
+  version?: string;
+}
+
+/** Listens to one run of an exporter whose command line does not tell the whole story. */
+export interface Witness {
+  args: string[];
+  env: Environment;
+  /** Asked after a zero exit status. Throws when the exporter failed in spite of that status. */
+  testify(): Testimony;
+  close(): void;
+}
+
+/** What a recipe makes of one command line. Paths are absolute. */
+export interface Reading {
+  inputs: string[];
+  targets: Target[];
+  transforms: string[];
+  /** The tool draws or sounds something of its own, such as a test pattern. */
+  generates?: boolean;
+  /** Sources that cannot be hashed, such as a pipe or a URL, described without quoting the command line. */
+  unseen?: string[];
+  /** The call is known to write no file: a version, help, a query, output to a pipe. */
+  exportsNothing?: boolean;
+  /** Leaving the targets as they are is this tool's way of saying that they need no work. */
+  mayLeaveAlone?: boolean;
+  witness?: () => Witness;
+}
+
+export interface Recipe {
+  read(call: Call): Reading | Promise<Reading>;
+  /** The programs that this recipe understands. Without it, all that the registry lists for the tool. */
+  programs?: RegExp;
+  versionArguments?: string[];
+}
