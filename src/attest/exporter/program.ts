@@ -1,5 +1,5 @@
 import { accessSync, constants, existsSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { MadebyError } from '../../errors.js';
 import type { Environment } from './recipe.js';
 import { isFile } from './targets.js';
@@ -29,6 +29,22 @@ function isRunnable(file: string): boolean {
   }
 }
 
+function isShimFolder(entry: string, cwd: string): boolean {
+  return existsSync(resolve(cwd, unquoted(entry), SHIM_MARKER));
+}
+
+function unquoted(entry: string): string {
+  return entry.replace(/^"(.*)"$/, '$1');
+}
+
+/** An exporter's own helpers (ImageMagick calls ffmpeg and Inkscape) make temporary files, which are not exports. */
+export function withoutShims(env: Environment, cwd: string): Environment {
+  const key = Object.keys(env).find((name) => (WINDOWS ? name.toUpperCase() : name) === 'PATH');
+  if (!key) return env;
+  const folders = (env[key] ?? '').split(delimiter).filter((entry) => !isShimFolder(entry, cwd));
+  return { ...env, [key]: folders.join(delimiter) };
+}
+
 function candidates(command: string, cwd: string, env: Environment): string[] {
   const endings = WINDOWS ? (variable(env, 'PATHEXT') ?? '.COM;.EXE;.BAT;.CMD').split(';') : [];
   if (!WINDOWS || /\.\w+$/.test(command)) endings.unshift('');
@@ -36,9 +52,8 @@ function candidates(command: string, cwd: string, env: Environment): string[] {
   if ((WINDOWS ? /[\\/]/ : /\//).test(command)) return spellings(resolve(cwd, command));
   return (variable(env, 'PATH') ?? '')
     .split(delimiter)
-    .map((folder) => resolve(cwd, folder.replace(/^"(.*)"$/, '$1')))
-    .filter((folder) => !existsSync(join(folder, SHIM_MARKER)))
-    .flatMap((folder) => spellings(join(folder, command)));
+    .filter((entry) => !isShimFolder(entry, cwd))
+    .flatMap((entry) => spellings(resolve(cwd, unquoted(entry), command)));
 }
 
 /** The file that a shell would run for this command if there were no shims. */

@@ -21,6 +21,8 @@ export interface Call {
 /** What an exporter says of its own run. */
 export interface Testimony {
   inputs: string[];
+  /** Inputs that the run itself then changed or removed, so that they can no longer be hashed. */
+  lostInputs: string[];
   written: string[];
   version?: string;
 }
@@ -29,13 +31,14 @@ export interface Testimony {
 export interface Witness {
   args: string[];
   env: Environment;
-  /** Asked after a zero exit status. Throws when the exporter failed in spite of that status. */
-  testify(): Testimony;
+  /** Throws when the exporter failed in a way that its own exit status would have hidden. */
+  testify(status: number): Testimony;
   close(): void;
 }
 
 /** What a recipe makes of one command line. Paths are absolute. */
 export interface Reading {
+  /** As the command line names them, whether or not they exist. */
   inputs: string[];
   targets: Target[];
   transforms: string[];
@@ -47,12 +50,17 @@ export interface Reading {
   exportsNothing?: boolean;
   /** Leaving the targets as they are is this tool's way of saying that they need no work. */
   mayLeaveAlone?: boolean;
-  witness?: () => Witness;
+  /** The arguments to run with, where the tool needs a flag to own up to a failure. */
+  args?: string[];
+  witness?: (scratch: string) => Witness;
 }
 
 export interface Recipe {
   read(call: Call): Reading | Promise<Reading>;
-  /** The programs that this recipe understands. Without it, all that the registry lists for the tool. */
-  programs?: RegExp;
   versionArguments?: string[];
+}
+
+export interface BuiltInRecipe extends Recipe {
+  /** The programs that it understands. A studio's script around one of them has a command line of its own. */
+  programs: RegExp;
 }

@@ -1,13 +1,41 @@
 import { type BigIntStats, type Dirent, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join, parse } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../../errors.js';
 
 /** Where an export may write: a file, a folder to any depth, or the files of one folder whose names match. */
 export interface Target {
   path: string;
-  /** The source of a regular expression, so that a target can be shown to another process. */
-  names?: string;
+  names?: Names;
+}
+
+/** A literal start and end, with the source of a regular expression for what lies between them. */
+export interface Names {
+  start: string;
+  middle: string;
+  end: string;
+}
+
+export function literal(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+export function namePattern({ start, middle, end }: Names): RegExp {
+  return new RegExp(`^${literal(start)}(?:${middle})${literal(end)}$`, 's');
+}
+
+/** The files that a name such as `frame%03d.png` stands for. `placeholder` must have no capturing group. */
+export function templateTarget(path: string, placeholder: RegExp, stands: string): Target | undefined {
+  const parts = basename(path).split(placeholder);
+  if (parts.length === 1) return undefined;
+  const middle = ['', ...parts.slice(1, -1).map(literal), ''].join(stands);
+  return { path: dirname(path), names: { start: parts[0] ?? '', middle, end: parts.at(-1) ?? '' } };
+}
+
+/** The files beside `path` that have something between its stem and its extension. */
+export function variantsOf(path: string, middle: string): Target {
+  const { dir, name, ext } = parse(path);
+  return { path: dir, names: { start: name, middle, end: ext } };
 }
 
 export type Survey = Map<string, BigIntStats>;
@@ -48,7 +76,7 @@ function entriesOf(folder: string): Dirent[] {
 /** The files that a target covers now. Links inside a folder are not followed: they lead out of it. */
 export function filesOf({ path, names }: Target): string[] {
   if (names !== undefined) {
-    const pattern = new RegExp(names, 'u');
+    const pattern = namePattern(names);
     const matches = entriesOf(path).filter((entry) => pattern.test(entry.name));
     return matches.map((entry) => join(path, entry.name)).filter(isFile);
   }
@@ -81,7 +109,7 @@ export async function outwaitClock(before: Survey): Promise<void> {
   if (wait > 0) await sleep(wait);
 }
 
-function rewritten(old: BigIntStats, now: BigIntStats, named: boolean): boolean {
+export function rewritten(old: BigIntStats, now: BigIntStats, named: boolean): boolean {
   if (old.mtimeNs !== now.mtimeNs || old.size !== now.size || old.ino !== now.ino) return true;
   // A copy that keeps its source's time moves only ctime. So do indexers and sync clients that tag a file, which is
   // why this counts only for a file that was asked for by name.
