@@ -20,7 +20,8 @@ export async function launch(program: string, args: string[], cwd: string, env: 
     if (process.platform !== 'win32') child.kill(signal);
   };
   for (const signal of SIGNALS) process.on(signal, forward);
-  const child = start(program, args, { cwd, env, stdio: 'inherit' });
+  // Blender resolves paths against PWD, which only a shell keeps up to date.
+  const child = start(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: 'inherit' });
   try {
     return await new Promise<number>((resolve, reject) => {
       child.on('error', (cause) => {

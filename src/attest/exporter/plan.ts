@@ -137,6 +137,8 @@ export async function planExport(request: ExportRequest): Promise<ExportPlan> {
 
   const inputs = [...new Set([...declaredInputs(request), ...reading.inputs.filter(isFile)])];
   const missing = request.inputs.length > 0 ? [] : reading.inputs.filter((file) => !isFile(file));
+  const outputs = request.outputs.map((path) => resolve(cwd, path));
+  const inPlace = outputs.every((path) => inputs.includes(path) || statIfPresent(path)?.isDirectory());
   const job = {
     name,
     program,
@@ -144,14 +146,10 @@ export async function planExport(request: ExportRequest): Promise<ExportPlan> {
     cwd,
     env: recipe ? withoutShims(env, cwd) : env,
     reading,
-    outputs: request.outputs.map((path) => resolve(cwd, path)),
+    outputs,
     inputs,
     missing,
-    mayWriteNothing: Boolean(
-      reading.mayLeaveAlone
-        ? request.outputs.every((path) => statIfPresent(resolve(cwd, path)))
-        : shim && reading.witness,
-    ),
+    mayWriteNothing: Boolean((reading.mayLeaveAlone && inPlace) || (shim && reading.witness)),
     versionArguments: recipe?.versionArguments,
     cacheDir: request.cacheDir,
     notify: request.notify ?? (() => {}),
