@@ -9,7 +9,7 @@ function withMedia() {
   const at = desk({
     'in/list.txt': "# takes\r\nfile 'a.wav'\r\nduration 0.1\r\nfile b.wav\r\n",
     'in/disguised.wav': 'ffconcat version 1.0\nfile b.wav\n',
-    'graph.txt': "amovie=filename='in/b.wav'[b];[0][b]amix",
+    'graph.txt': "amovie=filename='in/b.wav'[trim];[0][trim]amix",
     'g9.png': 'stale',
   });
   at.direct(`${FFMPEG} -f lavfi -i sine=d=0.1 -f lavfi -i testsrc=d=2:r=1:s=16x16 in/a.wav in/b.wav in/f%02d.png`);

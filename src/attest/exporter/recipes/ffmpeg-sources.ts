@@ -9,8 +9,9 @@ const DEVICE =
 /** Splits as ffmpeg does: a backslash protects one character, and single quotes protect all between them. */
 function splitEscaped(text: string, separator: RegExp): string[] {
   const parts = [''];
-  for (const [piece, escaped, quoted] of text.matchAll(/\\(.)|'([^']*)'?|./gs)) {
-    if (escaped === undefined && quoted === undefined && separator.test(piece)) parts.push('');
+  const pieces = new RegExp(String.raw`\\(.)|'([^']*)'?|(${separator.source})|.`, 'gs');
+  for (const [piece, escaped, quoted, separated] of text.matchAll(pieces)) {
+    if (separated) parts.push('');
     else parts[parts.length - 1] += escaped ?? quoted ?? piece;
   }
   return parts.map((part) => part.trim()).filter(Boolean);
@@ -22,7 +23,7 @@ export interface Filter {
 }
 
 export function filtersIn(graph: string): Filter[] {
-  return splitEscaped(graph, /[,;[\]]/).map((filter) => {
+  return splitEscaped(graph, /[,;]|\[[^\]]*\]/).map((filter) => {
     const [name = '', ...options] = filter.split('=');
     return { name: name.replace(/@.*/, '').trim(), options: splitEscaped(options.join('='), /:/) };
   });

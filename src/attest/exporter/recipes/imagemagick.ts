@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { basename, dirname, extname, resolve } from 'node:path';
 import type { BuiltInRecipe, Reading } from '../recipe.js';
 import { filesOf, isFile, type Target, templateTarget, variantsOf } from '../targets.js';
@@ -31,9 +32,10 @@ const NO_FILE = /^(\w{2,}:)?(-|fd:\d+)$|^\w{2,}:$|^(null|mpr|show|win|print):|^x
 const DRAWN_IMAGE = /\bimage\s+\w+[\s\d,.+-]+\s(?:'([^']*)'|"([^"]*)"|(\S+))/gi;
 const PLACEHOLDER = /%\d*[dox]|%\[[^\]]*\]/;
 
-/** `png:hero.png[0]` is hero.png. One letter before the colon is a Windows drive. */
+/** `png:hero.png[0]` is hero.png, and ImageMagick expands `~` itself. One letter before the colon is a Windows drive. */
 function bare(word: string): string {
-  return word.replace(/^(?:[\w-]{2,}:)+(?:\/\/(?=\/))?/, '').replace(/\[[\d\s,x+%!<>^@.-]*\]$/, '');
+  const name = word.replace(/^(?:[\w-]{2,}:)+(?:\/\/(?=\/))?/, '').replace(/\[[\d\s,x+%!<>^@.-]*\]$/, '');
+  return name.replace(/^~(?=\/)/, () => homedir());
 }
 
 async function addImages(word: string, cwd: string, sources: Sources): Promise<void> {
