@@ -1,20 +1,37 @@
+import { OverLimit } from './budget.js';
+import { CONTAINERS } from './containers/index.js';
+import { indexRules } from './markers/rule-index.js';
+import { Region, Truncated } from './region.js';
+import { Harvest, Scan } from './scan.js';
 import type { ByteSource, Inspection, InspectOptions } from './types.js';
 
-/** The markers in one file. */
-export async function inspect(source: ByteSource, _options: InspectOptions = {}): Promise<Inspection> {
-  const text = (offset: number, length: number) => Buffer.from(source.read(offset, length)).toString('latin1');
-  if (text(0, 8) !== '\x89PNG\r\n\x1a\n') return { container: null, markers: [], c2pa: 'none' };
-  const result: Inspection = { container: 'PNG', markers: [], c2pa: 'none' };
-  for (let at = 8; at + 12 <= source.size; ) {
-    const length = Buffer.from(source.read(at, 4)).readUInt32BE();
-    if (at + 12 + length > source.size) return { ...result, refused: 'the PNG is truncated' };
-    if (text(at + 4, 4) === 'tEXt') {
-      const body = text(at + 8, length);
-      const evidence = `PNG tEXt "${body.slice(0, body.indexOf('\0'))}"`;
-      if (/Steps: \d+, Sampler: /.test(body)) result.markers.push({ generator: 'A1111', evidence, strength: 'strong' });
-      if (body.includes('"class_type"')) result.markers.push({ generator: 'ComfyUI', evidence, strength: 'strong' });
-    }
-    at += 12 + length;
+/**
+ * The generator markers in one file. No content makes it throw: a file that cannot be read to its end is `refused`.
+ * It opens no connection, and keeps nothing of the source once it has settled.
+ */
+export async function inspect(source: ByteSource, options: InspectOptions = {}): Promise<Inspection> {
+  const harvest = new Harvest(indexRules(options.markers), CONTAINERS);
+  const scan = new Scan(harvest, new Region(source));
+  const result: Inspection = { container: null, markers: harvest.markers.found, c2pa: 'none' };
+  const refuse = (error: unknown): void => {
+    if (!(error instanceof Truncated || error instanceof OverLimit)) throw error;
+    result.refused ??= `the ${scan.container} file ${error instanceof Truncated ? 'is truncated' : error.message}`;
+  };
+
+  try {
+    scan.run();
+  } catch (error) {
+    refuse(error);
+  }
+  result.container = scan.container;
+
+  if (harvest.scans.some(({ manifest }) => manifest.length > 0)) {
+    const { checkManifests } = await import('./c2pa/manifests.js');
+    await checkManifests(harvest, result, options.c2paAnchors).catch(refuse);
+  }
+  if (options.deep && harvest.scans.some(({ container }) => container === 'PNG')) {
+    const { findHiddenSettings } = await import('./pixels/hidden-settings.js');
+    await findHiddenSettings(harvest).catch(refuse);
   }
   return result;
 }

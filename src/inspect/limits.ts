@@ -1,0 +1,32 @@
+// Limits count work and bytes, not seconds, so a file gets the same answer on a fast machine and on a busy one.
+const MIB = 1024 * 1024;
+
+/** Metadata read from one file. SVG and glTF are text throughout and carry their textures, so this is generous. */
+export const MAX_METADATA_BYTES = 256 * MIB;
+
+/** What one file's compressed metadata may expand to. The largest generator graphs are a few MiB. */
+export const MAX_INFLATED_BYTES = 32 * MIB;
+
+/** Chunks, boxes, tags, elements and JSON values in one file. Ten hours of streamed WebM has about three million. */
+export const MAX_PARTS = 5_000_000;
+
+/** Nesting of boxes, XML elements and JSON values. libxml2 stops at the same depth. */
+export const MAX_DEPTH = 256;
+
+/** A file in a file, or JSON quoted in JSON. A texture's graph inside a GLB is three levels down. */
+export const MAX_EMBEDDING = 8;
+
+/** One C2PA manifest store, which the engine holds in memory several times over. Thumbnails make up most of it. */
+export const MAX_MANIFEST_BYTES = 32 * MIB;
+
+/** Manifests validated in one file, each at tens of milliseconds. Further ones are only searched for a declaration. */
+export const MAX_MANIFESTS = 32;
+
+/** Pixels that a deep inspection decodes in one file: one 16,384-pixel square, the largest texture of most GPUs. */
+export const MAX_PIXELS = 16_384 ** 2;
+
+/** Settings read from the low bits of an image. Longer ones are still a marker, but do not name their generator. */
+export const MAX_HIDDEN_BYTES = MIB / 4;
+
+/** Markers of each strength reported for one file. One is enough to act on. */
+export const MAX_MARKERS = 32;

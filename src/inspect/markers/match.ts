@@ -1,0 +1,86 @@
+import type { Budget } from '../budget.js';
+import { trimField } from '../syntax/decode.js';
+import { walkJson } from '../syntax/json.js';
+import { creditedIn, namedIn } from './names.js';
+import { fieldKey, localKey, roleOf } from './roles.js';
+import type { Match, RuleIndex } from './rule-index.js';
+
+/** The shortest text that could hold settings or a credit. */
+const MIN_SENTENCE = 12;
+const MAX_LABEL_LENGTH = 1024;
+/** An object, or a string that quotes one. */
+const JSON_START = /\{\s{0,64}["']|"\{(?:\\n|\s){0,64}\\"/g;
+/** A field that is there only to say no. */
+const NOTHING = /^(?:none|no|n\/a|false|null|0)$/i;
+
+function best(matches: Match[]): Match | undefined {
+  return matches.reduce<Match | undefined>((a, b) => (a && a.rank <= b.rank ? a : b), undefined);
+}
+
+function matchKeySets(keys: string[], rules: RuleIndex, inJson: boolean): Match[] {
+  const present = new Set(keys);
+  return [...present]
+    .flatMap((key) => rules.keySets.get(key) ?? [])
+    .filter((set) => (inJson || !set.jsonOnly) && set.keys.every((key) => present.has(key)))
+    .map(({ match }) => match);
+}
+
+/** Settings are found wherever JSON starts in a text, since writers put labels and padding around it. */
+function matchJson(text: string, rules: RuleIndex, budget: Budget): Match | undefined {
+  let found: Match | undefined;
+  const keep = (match: Match | undefined): void => {
+    if (match && (!found || match.rank < found.rank)) found = match;
+  };
+  for (let at = 0; ; ) {
+    JSON_START.lastIndex = at;
+    const start = JSON_START.exec(text)?.index;
+    if (start === undefined) return found;
+    [at] = walkJson(text, start, budget, {
+      value: (path, value) => keep(matchField(String(path.at(-1) ?? ''), value, rules, budget)),
+      object(path, keys) {
+        budget.step(keys.length);
+        keep(best(matchKeySets(keys.map(fieldKey), rules, true)));
+        const named = keys.length > 0 ? rules.keys.get(fieldKey(String(path.at(-1) ?? ''))) : undefined;
+        keep(named?.find(({ pattern }) => !pattern)?.match);
+      },
+    });
+  }
+}
+
+/** The row of the table that best explains one field. */
+export function matchField(name: string, text: string, rules: RuleIndex, budget: Budget): Match | undefined {
+  const value = trimField(text);
+  if (value === '') return undefined;
+  const key = fieldKey(name);
+  const local = localKey(key);
+  const role = roleOf(local);
+  budget.step((role === 'other' ? 1 : 3) + value.length / 64);
+
+  const found = namedIn(value, role, rules.names);
+  for (const { match, pattern } of [
+    ...(rules.keys.get(key) ?? []),
+    ...((key !== local && rules.keys.get(local)) || []),
+  ]) {
+    if (pattern ? pattern.test(value) : !NOTHING.test(value)) found.push(match);
+  }
+  if (role === 'label' && value.length <= MAX_LABEL_LENGTH) {
+    for (const { match, pattern } of rules.labels) if (pattern.test(value)) found.push(match);
+  }
+  if (value.length >= MIN_SENTENCE && role !== 'prose') {
+    for (const { match, patterns } of rules.texts) if (patterns.every((each) => each.test(value))) found.push(match);
+    if (role !== 'label') found.push(...creditedIn(value, rules.names));
+  }
+  if (value.includes('{')) {
+    budget.inside(() => {
+      const match = matchJson(value, rules, budget);
+      if (match) found.push(match);
+    });
+  }
+  return best(found);
+}
+
+/** Some programs write each setting as a field of its own. */
+export function matchFieldNames(names: Set<string>, rules: RuleIndex): Match | undefined {
+  const keys = [...names].map((name) => localKey(fieldKey(name)));
+  return best(matchKeySets(keys, rules, false));
+}
