@@ -19,6 +19,9 @@ export const MAX_EMBEDDING = 8;
 /** One C2PA manifest store, which the engine holds in memory several times over. Thumbnails make up most of it. */
 export const MAX_MANIFEST_BYTES = 32 * MIB;
 
+/** A file whose C2PA manifest is validated. The engine cannot stream, so it needs twice this in memory. */
+export const MAX_VALIDATED_BYTES = 512 * MIB;
+
 /** Manifests validated in one file, each at tens of milliseconds. Further ones are only searched for a declaration. */
 export const MAX_MANIFESTS = 32;
 

@@ -1,5 +1,5 @@
 import { mebibytes, OverLimit } from '../budget.js';
-import { MAX_MANIFEST_BYTES, MAX_MANIFESTS } from '../limits.js';
+import { MAX_MANIFEST_BYTES, MAX_MANIFESTS, MAX_VALIDATED_BYTES } from '../limits.js';
 import { AI_SOURCE_TYPE } from '../markers/declarations.js';
 import { excerpt } from '../markers/list.js';
 import { matchField } from '../markers/match.js';
@@ -83,6 +83,10 @@ export async function checkManifests(harvest: Harvest, result: Inspection, ancho
   for (const [position, scan] of signed.entries()) {
     if (scan.manifest.reduce((sum, { size }) => sum + size, 0) > MAX_MANIFEST_BYTES) {
       throw new OverLimit(`has a C2PA manifest larger than ${mebibytes(MAX_MANIFEST_BYTES)}`);
+    }
+    if (scan.file.size > MAX_VALIDATED_BYTES) {
+      searchRaw(scan, harvest);
+      throw new OverLimit(`has a C2PA manifest, which cannot be validated past ${mebibytes(MAX_VALIDATED_BYTES)}`);
     }
     const report = position < MAX_MANIFESTS ? await validate(scan.file, scan.container ?? '', anchors) : 'Skipped';
     if (scan.within === '') setVerdict(result, report, Boolean(anchors));

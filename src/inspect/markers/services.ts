@@ -99,14 +99,15 @@ const MODELS: Rule[] = [
     generator: 'Meshy',
     names: ['Meshy AI', 'MeshyAI', 'meshy-scene'],
     words: ['Meshy'],
-    label: /(?:^|[^a-z])meshy_(?:AI_|\d{13})/i,
+    // Its downloads are named for their prompt, then the month, day and time.
+    label: /(?:^|[^a-z])meshy_(?:AI_|\d{13})|_(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d[0-5]\d_texture/i,
   },
   {
     generator: 'Rodin',
     names: ['Hyper3D', 'hyper3d.ai', 'Hyper3D Rodin', 'Deemos', 'Rodin AI', 'Rodin Gen'],
     toolNames: ['Rodin'],
   },
-  { generator: 'Hunyuan', names: ['Hunyuan3D', 'Tencent Hunyuan', 'HunyuanVideo'], toolNames: ['Hunyuan'] },
+  { generator: 'Hunyuan', names: ['Hunyuan3D', 'Tencent Hunyuan', 'HunyuanVideo'], toolNames: ['Hunyuan'], label: /(?:^|[\\/_ ])texture_pbr_(?:20250901|v128)(?!\d)/ },
   { generator: 'Hitem3D', names: ['Hitem3D'] },
   { generator: 'CSM', names: ['csm.ai', 'Common Sense Machines'] },
   { generator: 'TRELLIS', names: ['Microsoft TRELLIS'] },
@@ -118,8 +119,6 @@ const DOWNLOADS: Rule[] = Object.entries({
   'Google AI': /(?:^|[\\/])Gemini_Generated_Image_/,
   ComfyUI: /(?:^|[\\/])ComfyUI_(?:temp_\w{5}_)?\d{5}_/,
   ElevenLabs: /(?:^|[\\/])ElevenLabs_20\d\d-\d\d-\d\dT/,
-  Meshy: /_[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d_(?:texture|refine|generate)/,
-  Hunyuan: /(?:^|[\\/_])texture_pbr_(?:20250901|v128)/,
 }).map(([generator, label]) => ({ generator, label, strength: 'weak' }));
 
 /** Generators that name themselves. */
