@@ -1,6 +1,5 @@
 import { createHash, createPublicKey, ECDH, type KeyObject } from 'node:crypto';
-import { crypto as sigstoreCrypto } from '@sigstore/core';
-import { errorMessage, MadebyError } from '../../errors.js';
+import { isValidEd25519Key } from '@sigstore/core/dist/ed25519.js';
 
 export interface PublicKey {
   /** base64(SHA-256(SPKI DER)): how a bundle names the key. */
@@ -11,12 +10,11 @@ export interface PublicKey {
 
 const P256_HEADER = Buffer.from('3059301306072a8648ce3d020106082a8648ce3d030107034200', 'hex');
 const P256_POINT_BYTES = 65;
-const KEY_TYPES = 'madeby takes ECDSA P-256 and Ed25519 keys';
 
 /** A well-formed key of a type that madeby does not use. */
 export class UnsupportedKeyError extends Error {
   constructor(type: string) {
-    super(`the key's type is ${type}, and ${KEY_TYPES}`);
+    super(`the key's type is ${type}, and madeby takes ECDSA P-256 and Ed25519 keys`);
   }
 }
 
@@ -25,7 +23,7 @@ function named(der: Buffer): PublicKey {
 }
 
 /** A point can be written three ways. Only the uncompressed one is kept, so that a key has one hint. */
-function fromP256Point(point: Buffer): PublicKey {
+export function publicKeyFromPoint(point: Buffer): PublicKey {
   try {
     const uncompressed = ECDH.convertKey(point, 'prime256v1', undefined, undefined, 'uncompressed') as Buffer;
     if (uncompressed.length === P256_POINT_BYTES) return named(Buffer.concat([P256_HEADER, uncompressed]));
@@ -40,18 +38,13 @@ export function publicKeyOf(key: KeyObject): PublicKey {
   const half = key.type === 'private' ? createPublicKey(key) : key;
   const type = half.asymmetricKeyDetails?.namedCurve ?? half.asymmetricKeyType ?? 'unknown';
   if (type !== 'prime256v1' && type !== 'ed25519') throw new UnsupportedKeyError(type);
-  const { x = '', y = '' } = half.export({ format: 'jwk' });
   if (type === 'prime256v1') {
-    return fromP256Point(Buffer.concat([Buffer.of(4), Buffer.from(x, 'base64url'), Buffer.from(y, 'base64url')]));
+    const { x = '', y = '' } = half.export({ format: 'jwk' });
+    return publicKeyFromPoint(Buffer.concat([Buffer.of(4), Buffer.from(x, 'base64url'), Buffer.from(y, 'base64url')]));
   }
-  const der = half.export({ format: 'der', type: 'spki' });
-  try {
-    // Refuses the few Ed25519 points for which anyone can make a signature.
-    sigstoreCrypto.createPublicKey(der);
-  } catch (cause) {
-    throw new Error('the key is not a safe Ed25519 key', { cause });
-  }
-  return named(der);
+  // Anyone can sign for a point of small order, and a few points have a second encoding.
+  if (!isValidEd25519Key(half)) throw new Error('the key is not a safe Ed25519 key');
+  return named(half.export({ format: 'der', type: 'spki' }));
 }
 
 /** Throws a plain Error with the cause, for the caller to place in its file. */
@@ -61,7 +54,7 @@ export function publicKeyFromSpki(spki: string): PublicKey {
   const der = Buffer.from(base64, 'base64');
   // Every command reads every key of the registry, and OpenSSL's general decoder is several times slower.
   if (der.length === P256_HEADER.length + P256_POINT_BYTES && P256_HEADER.equals(der.subarray(0, P256_HEADER.length))) {
-    return fromP256Point(der.subarray(P256_HEADER.length));
+    return publicKeyFromPoint(der.subarray(P256_HEADER.length));
   }
   let key: KeyObject;
   try {
@@ -76,10 +69,8 @@ export function publicKeyPem({ spki }: PublicKey): string {
   return `-----BEGIN PUBLIC KEY-----\n${spki.replace(/.{64}(?=.)/g, '$&\n')}\n-----END PUBLIC KEY-----\n`;
 }
 
+/** The keys in a .pub file or an account's list of keys. Other key types are skipped if one key is usable. */
 export async function parsePublicKeys(text: string, origin: string): Promise<PublicKey[]> {
-  try {
-    return [publicKeyFromSpki(text.replace(/-----(BEGIN|END) PUBLIC KEY-----/g, ''))];
-  } catch (cause) {
-    throw new MadebyError('usage', `${errorMessage(cause)}.`, { file: origin, fix: 'Give the .pub file.', cause });
-  }
+  const { readKeyList } = await import('./key-list.js');
+  return readKeyList(text, origin);
 }

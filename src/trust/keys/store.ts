@@ -1,29 +1,114 @@
-import { createPrivateKey, generateKeyPairSync } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { generateKeyPairSync } from 'node:crypto';
+import { closeSync, existsSync, lstatSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { MadebyError } from '../../errors.js';
+import { dirname, isAbsolute, join } from 'node:path';
+import { asMadebyError, errorCode, MadebyError } from '../../errors.js';
+import { decodeText } from '../../text.js';
 import { writeFileAtomic } from '../../write-file.js';
-import { type PublicKey, publicKeyOf, publicKeyPem } from './public-key.js';
+import { parseStoredKey, type StoredKey } from './private-key.js';
+import { type PublicKey, parsePublicKeys, publicKeyOf, publicKeyPem } from './public-key.js';
+
+/** Several times the largest RSA key as UTF-16, so that a wrong file is refused without being read. */
+const MAX_KEY_FILE_BYTES = 64 * 1024;
 
 export function defaultKeyFile(env: NodeJS.ProcessEnv): string {
-  return (
-    env.MADEBY_KEY ||
-    join(env.XDG_CONFIG_HOME || env.APPDATA || join(env.HOME || homedir(), '.config'), 'madeby', 'key')
-  );
+  const home = env.HOME || homedir();
+  if (/PRIVATE KEY-----|\n./.test(env.MADEBY_KEY ?? '')) {
+    // Taken for a path, the secret would be printed in the next message.
+    const fix = "Put a key's text in MADEBY_PRIVATE_KEY. MADEBY_KEY takes the path of a file.";
+    throw new MadebyError('usage', "MADEBY_KEY holds a key's text, not a path.", { fix });
+  }
+  // No shell expands the tilde in a workflow file or in an application's settings.
+  if (env.MADEBY_KEY) return env.MADEBY_KEY.replace(/^~(?=[\\/])/, () => home);
+  // A relative folder would put the key in whatever repository the command runs in.
+  const config = [env.XDG_CONFIG_HOME, env.APPDATA].find((folder) => folder && isAbsolute(folder));
+  return join(config ?? join(home, '.config'), 'madeby', 'key');
 }
 
-export async function generateKey(file: string, _options: { passphrase?: string } = {}): Promise<PublicKey> {
-  if (existsSync(file)) throw new MadebyError('usage', 'already exists.', { file, fix: 'Choose another file.' });
+function alreadyThere(file: string): MadebyError {
+  const fix = 'Keep using that key, or name another file with --out.';
+  return new MadebyError('usage', 'already exists, and a key is never overwritten.', { file, fix });
+}
+
+/** Takes the name in one step, so that of two commands at once only one writes a key. */
+function claim(file: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    closeSync(openSync(file, 'wx', 0o600));
+  } catch (cause) {
+    if (errorCode(cause) === 'EEXIST' && existsSync(file)) throw alreadyThere(file);
+    const { message, fix } = asMadebyError(cause);
+    throw new MadebyError('incomplete', `could not be written (${message}).`, { file, fix, cause });
+  }
+}
+
+/** Writes a new P-256 key to FILE and its public half to FILE.pub. */
+export async function generateKey(file: string, { passphrase }: { passphrase?: string } = {}): Promise<PublicKey> {
+  const publicFile = `${file}.pub`;
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-  const key = publicKeyOf(privateKey);
-  writeFileAtomic(file, privateKey.export({ type: 'pkcs8', format: 'pem' }), { mode: 0o600 });
-  writeFileAtomic(`${file}.pub`, publicKeyPem(key));
-  return key;
+  const publicKey = publicKeyOf(privateKey);
+  const text = passphrase
+    ? (await import('./openssh-key.js')).writeLockedKey(privateKey, passphrase)
+    : privateKey.export({ type: 'pkcs8', format: 'pem' });
+  claim(file);
+  try {
+    if (lstatSync(publicFile, { throwIfNoEntry: false })) throw alreadyThere(publicFile);
+    writeFileAtomic(file, text, { mode: 0o600 });
+    writeFileAtomic(publicFile, publicKeyPem(publicKey));
+  } catch (error) {
+    rmSync(file, { force: true });
+    throw error;
+  }
+  return publicKey;
 }
 
+/** Reads up to the limit and does not ask for the size, because a password manager may supply a pipe. */
+function readKeyFile(file: string): string | undefined {
+  const bytes = Buffer.alloc(MAX_KEY_FILE_BYTES + 1);
+  let length = 0;
+  let fd: number | undefined;
+  try {
+    fd = openSync(file, 'r');
+    for (let count = 1; count > 0 && length < bytes.length; length += count) {
+      count = readSync(fd, bytes, length, bytes.length - length, null);
+    }
+  } catch (cause) {
+    if (errorCode(cause) === 'ENOENT') return undefined;
+    const fix = 'Check that the path names a key file that you may read.';
+    throw new MadebyError('usage', `the key could not be read (${errorCode(cause)}).`, { file, fix, cause });
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+  if (length <= MAX_KEY_FILE_BYTES) return decodeText(bytes.subarray(0, length), file);
+  throw new MadebyError('usage', 'the file is too large to be a key.', { file, fix: 'Check MADEBY_KEY.' });
+}
+
+/** The caller's key, and its origin for messages: a path, or the name of the variable. */
+export async function findKey(env: NodeJS.ProcessEnv): Promise<{ key: StoredKey; origin: string } | undefined> {
+  if (env.MADEBY_PRIVATE_KEY?.trim()) {
+    const origin = 'MADEBY_PRIVATE_KEY';
+    return { key: await parseStoredKey(env.MADEBY_PRIVATE_KEY, origin), origin };
+  }
+  const origin = defaultKeyFile(env);
+  const text = readKeyFile(origin);
+  if (text === undefined) return undefined;
+  const key = await parseStoredKey(text, origin);
+  if (key.state === 'locked' && !key.publicKey) {
+    // Locked PKCS#8 hides its public half too.
+    const publicText = readKeyFile(`${origin}.pub`);
+    if (publicText) [key.publicKey] = await parsePublicKeys(publicText, `${origin}.pub`);
+  }
+  return { key, origin };
+}
+
+/** The caller's public key, without a prompt. Undefined when they have no key. */
 export async function readPublicHalf(env: NodeJS.ProcessEnv): Promise<PublicKey | undefined> {
-  const file = defaultKeyFile(env);
-  if (!env.MADEBY_PRIVATE_KEY && !existsSync(file)) return undefined;
-  return publicKeyOf(createPrivateKey(env.MADEBY_PRIVATE_KEY || readFileSync(file)));
+  const found = await findKey(env);
+  if (!found) return undefined;
+  const { key, origin } = found;
+  if (key.state !== 'locked' || key.publicKey) return key.publicKey;
+  const privateKey = env.MADEBY_PASSPHRASE ? await key.unlock(env.MADEBY_PASSPHRASE) : undefined;
+  if (privateKey) return publicKeyOf(privateKey);
+  const fix = 'Set MADEBY_PASSPHRASE to its passphrase, or run `openssl pkey -in FILE -pubout -out FILE.pub`.';
+  throw new MadebyError('usage', 'the key is locked and has no .pub file beside it.', { file: origin, fix });
 }
