@@ -32,6 +32,16 @@ await build({
   },
   logLevel: 'warning',
 });
+// The report's script and style, which `madeby report` copies into each page.
+await build({
+  absWorkingDir: root,
+  entryPoints: ['src/report/site/page/main.ts', 'src/report/site/page/style.css'],
+  outdir: join(dist, 'page'),
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  logLevel: 'warning',
+});
 copyFileSync(require.resolve('@contentauth/c2pa-wasm/c2pa.wasm'), join(dist, 'c2pa.wasm'));
 
 if (process.argv.includes('--types')) {

@@ -1,0 +1,203 @@
+// What every report is drawn from: plain data and the few judgements on it that all reports must share.
+// The page's script imports this file too, so it uses nothing of Node.
+
+export type AssetClass = 'A' | 'B' | 'C';
+export type Method = 'human' | 'captured' | 'procedural' | 'legacy' | 'unknown' | 'ai-assisted' | 'ai-generated';
+
+export interface InventoryFinding {
+  code: string;
+  severity: 'error' | 'warning';
+  message: string;
+  fix?: string;
+  /** Set on a finding that is about a trust file or a record rather than an asset. */
+  path?: string;
+  waiver?: { until: string; by?: string; reason?: string };
+}
+
+export interface InventoryInput {
+  name: string;
+  sha256: string;
+  /** The records that made this input, as positions in `Inventory.records`. A working file has none. */
+  records: number[];
+}
+
+export interface InventoryRecord {
+  id: string;
+  contributor: string;
+  time: string;
+  origin: string;
+  method: Method;
+  tool?: string;
+  transforms: string[];
+  inputs: InventoryInput[];
+}
+
+/** What is known of an asset apart from its name and bytes. Class and method are the worst over its lineage. */
+export interface Provenance {
+  /** Absent when no valid record covers the asset. */
+  class?: AssetClass;
+  method: Method;
+  assetType?: string;
+  uses: string[];
+  contributors: string[];
+  tools: string[];
+  transforms: string[];
+  licenses: string[];
+  source?: string;
+  credit?: string;
+  consents: string[];
+  approvals: { by?: string; use?: string }[];
+  /** A `weak` marker is a hint that an innocent file could carry too. */
+  markers: { generator: string; where?: string; weak: boolean }[];
+}
+
+export interface InventoryAsset {
+  path: string;
+  sha256: string;
+  size?: number;
+  provenance: Provenance;
+  findings: InventoryFinding[];
+  /** Positions in `Inventory.records`. */
+  records: number[];
+}
+
+/** An asset that a public report counts but does not name. */
+export interface UnlistedAssets {
+  count: number;
+  class?: AssetClass;
+  method: Method;
+  aiStatus: AiStatus;
+}
+
+export interface Expiry {
+  what: string;
+  until: string;
+  path?: string;
+}
+
+export interface Inventory {
+  project: string;
+  /** When the report was made, in ISO 8601. */
+  time: string;
+  audience: 'internal' | 'public';
+  /** Absent for a working tree, and in a public report. */
+  commit?: string;
+  release?: { version: string; environment?: string };
+  assets: InventoryAsset[];
+  unlisted: UnlistedAssets[];
+  records: InventoryRecord[];
+  /** Findings that belong to no asset. */
+  findings: InventoryFinding[];
+  expiries: Expiry[];
+}
+
+export const METHOD_LABELS: Record<Method, string> = {
+  human: 'Human-made',
+  captured: 'Captured',
+  procedural: 'Procedural',
+  'ai-assisted': 'AI-assisted',
+  'ai-generated': 'AI-generated',
+  legacy: 'Legacy',
+  unknown: 'Unknown',
+};
+
+export const SIGNATURE_LIMIT =
+  'A signature shows who declared how a file was made, and that the file has not changed since. ' +
+  'It cannot show that no generator was used.';
+
+export type AiStatus = 'ai' | 'declared-without' | 'unknown';
+
+/** Whatever nobody vouches for is unknown, and so is a declaration that a marker in the file contradicts. */
+export function aiStatus({ class: assetClass, method, markers }: Provenance): AiStatus {
+  if (method === 'ai-assisted' || method === 'ai-generated') return 'ai';
+  if (method === 'legacy' || method === 'unknown' || assetClass === undefined || assetClass === 'C') return 'unknown';
+  return markers.some((marker) => !marker.weak) ? 'unknown' : 'declared-without';
+}
+
+export type Standing = 'blocked' | 'waived' | 'warning' | 'clear';
+
+export function blocks(finding: InventoryFinding): boolean {
+  return finding.severity === 'error' && !finding.waiver;
+}
+
+export function standing({ findings }: Pick<InventoryAsset, 'findings'>): Standing {
+  if (findings.some(blocks)) return 'blocked';
+  if (findings.some((finding) => finding.waiver)) return 'waived';
+  return findings.length > 0 ? 'warning' : 'clear';
+}
+
+export type ContentKind = 'image' | 'model' | 'video' | 'audio' | 'font' | 'text' | 'other';
+
+const EXTENSIONS: Record<Exclude<ContentKind, 'other'>, string> = {
+  image:
+    'png apng jpg jpeg jxl gif webp avif heic heif bmp tga tif tiff exr hdr dds ktx ktx2 basis astc ico svg eps ai ' +
+    'psd psb kra xcf ora clip ase aseprite afphoto afdesign procreate sbs sbsar spp',
+  model: 'glb gltf fbx obj mtl dae usd usda usdc usdz blend ma mb max c4d 3ds abc ply stl vox vrm ztl bvh',
+  video: 'mp4 m4v mov webm mkv avi ogv bik bk2',
+  audio: 'wav mp3 ogg oga opus flac aac m4a aif aiff wma wem mid midi xm mod it s3m bank',
+  font: 'ttf otf ttc woff woff2',
+  text: 'txt md po ink yarn srt vtt',
+};
+const KINDS = new Map(
+  Object.entries(EXTENSIONS).flatMap(([kind, list]) => list.split(' ').map((name) => [name, kind as ContentKind])),
+);
+
+export function extensionOf(path: string): string {
+  return /\.([^./]+)$/.exec(path)?.[1]?.toLowerCase() ?? '';
+}
+
+export function contentKind(path: string): ContentKind {
+  return KINDS.get(extensionOf(path)) ?? 'other';
+}
+
+export interface Totals {
+  assets: number;
+  /** Class A or B: a contributor signed for how it was made. */
+  signed: number;
+  legacy: number;
+  unattested: number;
+  ai: number;
+  unknown: number;
+  blocked: number;
+  waived: number;
+  /** False when anything blocks, be it an asset, a record or a trust file. */
+  passes: boolean;
+}
+
+export function totalsOf(inventory: Inventory): Totals {
+  const totals = { assets: 0, signed: 0, legacy: 0, unattested: 0, ai: 0, unknown: 0, blocked: 0, waived: 0 };
+  const add = (count: number, assetClass: AssetClass | undefined, status: AiStatus) => {
+    totals.assets += count;
+    totals[assetClass === undefined ? 'unattested' : assetClass === 'C' ? 'legacy' : 'signed'] += count;
+    if (status !== 'declared-without') totals[status] += count;
+  };
+  for (const asset of inventory.assets) {
+    add(1, asset.provenance.class, aiStatus(asset.provenance));
+    const result = standing(asset);
+    if (result === 'blocked' || result === 'waived') totals[result] += 1;
+  }
+  for (const group of inventory.unlisted) add(group.count, group.class, group.aiStatus);
+  return { ...totals, passes: totals.blocked === 0 && !inventory.findings.some(blocks) };
+}
+
+/** "Release 1.2.0 (staging)", "Commit 1a2b3c4d5e6f" or "Working tree". */
+export function subjectOf({ release, commit }: Inventory): string {
+  if (release) return `Release ${release.version}${release.environment ? ` (${release.environment})` : ''}`;
+  return commit ? `Commit ${commit.slice(0, 12)}` : 'Working tree';
+}
+
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function groupBy<T>(items: Iterable<T>, keysOf: (item: T) => string[]): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    for (const key of keysOf(item)) {
+      const group = groups.get(key);
+      if (group) group.push(item);
+      else groups.set(key, [item]);
+    }
+  }
+  return groups;
+}

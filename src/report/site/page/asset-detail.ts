@@ -1,0 +1,109 @@
+import {
+  type InventoryAsset,
+  type InventoryFinding,
+  type Provenance,
+  type Standing,
+  standing,
+} from '../../inventory.js';
+import { waiverText } from './attention.js';
+import { type Child, element } from './dom.js';
+import { lineage } from './lineage.js';
+import { classLabel, formatSize, methodTag, splitPath, standingTag, thumbnail } from './parts.js';
+import type { Report } from './report.js';
+
+const MAY_SHIP: Record<Standing, string> = {
+  clear: 'Yes',
+  warning: 'Yes, with a warning',
+  waived: 'Yes, under a waiver',
+  blocked: 'No',
+};
+
+function answer(question: string, reply: string, note?: string, className = ''): HTMLElement {
+  return element(
+    'div',
+    className,
+    element('dt', {}, question),
+    element('dd', 'reply', reply),
+    note && element('dd', 'quiet', note),
+  );
+}
+
+function who({ class: assetClass, contributors, credit, source }: Provenance): [string, string?] {
+  const signers = contributors.join(', ');
+  if (!assetClass) return ['Nobody vouches for it'];
+  if (assetClass === 'C') return [credit ?? 'Not known', signers ? `Legacy, recorded by ${signers}` : 'Legacy'];
+  if (credit || source) return [credit ?? 'A third party', signers && `Signed for by ${signers}`];
+  const anonymous = assetClass === 'A' ? 'The studio' : 'A vendor or third party';
+  return [signers || anonymous, signers && (assetClass === 'A' ? 'In house' : 'With outside work')];
+}
+
+function approvedBy({ approvals }: Provenance): string {
+  if (approvals.length === 0) return 'No approval recorded';
+  return [...new Set(approvals.map(({ by = 'The studio', use }) => (use ? `${by} (for ${use})` : by)))].join(', ');
+}
+
+function findingBox(finding: InventoryFinding): HTMLElement {
+  return element(
+    'div',
+    `finding ${standing({ findings: [finding] })}`,
+    element('p', {}, element('code', {}, finding.code), ' ', finding.message),
+    finding.waiver
+      ? element('p', 'quiet', waiverText(finding.waiver))
+      : finding.fix && element('p', 'fix', finding.fix),
+  );
+}
+
+function facts({ provenance, sha256, size }: InventoryAsset): HTMLElement {
+  const markers = provenance.markers.map(({ generator, where, weak }) =>
+    element('div', {}, generator, where && `, in ${where}`, weak && ' (weak evidence)'),
+  );
+  const rows: [string, Child][] = [
+    ['Class', classLabel(provenance)],
+    ['Generator markers', markers.length > 0 && markers],
+    ['Licence', provenance.licenses.join(', ')],
+    ['Source', provenance.source],
+    ['Type', provenance.assetType],
+    ['Intended use', provenance.uses.join(', ')],
+    ['Consent', provenance.consents.join(', ')],
+    ['Size', size !== undefined && formatSize(size)],
+    ['SHA-256', element('span', 'digest', sha256)],
+  ];
+  const filled = rows.filter(([, value]) => value);
+  return element(
+    'dl',
+    'facts',
+    filled.map(([name, value]) => [element('dt', {}, name), element('dd', {}, value)]),
+  );
+}
+
+export function assetDetail(report: Report, asset: InventoryAsset): Child {
+  const { provenance } = asset;
+  const { folder, name } = splitPath(asset.path);
+  const state = standing(asset);
+  return [
+    element(
+      'header',
+      'subject',
+      thumbnail(report, asset.path, asset.sha256),
+      element(
+        'div',
+        {},
+        element('p', 'quiet', element('bdi', {}, folder)),
+        element('h2', { id: 'sheet-title' }, element('bdi', {}, name)),
+        element('p', 'tags', standingTag(state), methodTag(provenance.method)),
+      ),
+    ),
+    element(
+      'dl',
+      'answers',
+      answer('Who made it?', ...who(provenance)),
+      answer('Which tools?', provenance.tools.join(', ') || 'None recorded', provenance.transforms.join(', ')),
+      answer('Who approved it?', approvedBy(provenance)),
+      answer('May it ship?', MAY_SHIP[state], undefined, state),
+    ),
+    asset.findings.map(findingBox),
+    asset.records.length > 0 && [element('h3', {}, 'Lineage'), lineage(report, asset)],
+    element('h3', {}, 'Details'),
+    facts(asset),
+  ];
+}

@@ -1,0 +1,28 @@
+import { formatCount, type InventoryAsset, type Method } from '../../inventory.js';
+import { button, element, growingList, section } from './dom.js';
+import type { FacetName, Facets } from './facets.js';
+import { methodBar } from './parts.js';
+import type { Report } from './report.js';
+
+const SHOWN: FacetName[] = ['Class', 'Folder', 'Tool', 'Licence'];
+
+function countMethods(assets: InventoryAsset[]): Map<Method, number> {
+  const counts = new Map<Method, number>();
+  for (const { provenance } of assets) counts.set(provenance.method, (counts.get(provenance.method) ?? 0) + 1);
+  return counts;
+}
+
+export function coverage(report: Report, facets: Facets): HTMLElement {
+  const card = (name: FacetName) => {
+    const share = ([value, assets]: [string, InventoryAsset[]]) =>
+      button(
+        'share',
+        () => report.listAssets(name, value),
+        element('bdi', {}, value),
+        element('b', {}, formatCount(assets.length)),
+        methodBar(countMethods(assets), report.inventory.assets.length),
+      );
+    return element('div', 'card facet', element('h3', {}, name), growingList('', [...facets[name]], 5, share));
+  };
+  return section('coverage', 'Coverage', element('div', 'facets', SHOWN.map(card)));
+}

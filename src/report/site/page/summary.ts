@@ -1,0 +1,91 @@
+import { plural } from '../../../text.js';
+import {
+  blocks,
+  formatCount,
+  type Inventory,
+  METHOD_LABELS,
+  type Method,
+  type Totals,
+  totalsOf,
+} from '../../inventory.js';
+import { button, element } from './dom.js';
+import type { Facets } from './facets.js';
+import { icon } from './icons.js';
+import { methodBar, methodTag } from './parts.js';
+import type { Report } from './report.js';
+
+function verdict(inventory: Inventory, { assets, blocked, waived, passes }: Totals): [string, string] {
+  if (blocked > 0) {
+    const headline = `${formatCount(blocked)} of ${plural(assets, 'asset')} may not ship`;
+    return [headline, `${blocked === 1 ? 'It fails' : 'They fail'} the project’s release policy.`];
+  }
+  if (!passes) return ['This may not ship', inventory.findings.find(blocks)?.message ?? ''];
+  if (assets === 0) return ['No assets found', 'The project’s policy counts none of its files as an asset.'];
+  const headline = assets === 1 ? 'The one asset may ship' : `All ${plural(assets, 'asset')} may ship`;
+  return [
+    headline,
+    `Checked against the project’s release policy${waived ? `, with ${formatCount(waived)} under a waiver` : ''}.`,
+  ];
+}
+
+function figure(count: number, label: string, meaning: string): HTMLElement {
+  return element(
+    'div',
+    count === 0 ? 'figure zero' : 'figure',
+    element('dt', {}, label),
+    element('dd', 'count', formatCount(count)),
+    element('dd', 'quiet', meaning),
+  );
+}
+
+export function summary(report: Report, facets: Facets): HTMLElement {
+  const { inventory } = report;
+  const totals = totalsOf(inventory);
+  const [headline, detail] = verdict(inventory, totals);
+  const state = totals.passes ? (totals.assets > 0 ? 'clear' : 'warning') : 'blocked';
+  const counts = new Map<Method, number>();
+  for (const method of Object.keys(METHOD_LABELS) as Method[]) {
+    const unlisted = inventory.unlisted.reduce((sum, group) => sum + (group.method === method ? group.count : 0), 0);
+    const count = (facets.Method.get(METHOD_LABELS[method])?.length ?? 0) + unlisted;
+    if (count > 0) counts.set(method, count);
+  }
+  const legend = [...counts].map(([method, count]) => {
+    const content = [methodTag(method), element('b', {}, formatCount(count))];
+    const label = METHOD_LABELS[method];
+    return facets.Method.has(label)
+      ? button('key', () => report.listAssets('Method', label), content)
+      : element('span', 'key', content);
+  });
+  const unlisted = totals.assets - inventory.assets.length;
+  return element(
+    'section',
+    { class: 'card summary', 'aria-label': 'Summary' },
+    element(
+      'div',
+      'verdict',
+      element('span', `seal ${state}`, icon(state)),
+      element('div', {}, element('h2', {}, headline), element('p', 'quiet', detail)),
+    ),
+    element(
+      'dl',
+      'figures',
+      figure(totals.signed, 'Signed', 'A contributor vouches for it'),
+      figure(totals.ai, 'AI content', 'Declared, or derived from it'),
+      figure(totals.unknown, 'Origin unknown', 'Legacy, unsigned or disputed'),
+    ),
+    totals.assets > 0 &&
+      element(
+        'div',
+        'methods',
+        element('h3', {}, 'How they were made, as declared'),
+        methodBar(counts, totals.assets),
+        element('div', 'legend', legend),
+        unlisted > 0 &&
+          element(
+            'p',
+            'quiet',
+            `Counted here but not listed: ${plural(unlisted, 'source asset')} not in the build as separate files.`,
+          ),
+      ),
+  );
+}

@@ -1,0 +1,88 @@
+import { posix } from 'node:path';
+import { extensionOf, type Inventory, type InventoryAsset } from '../../inventory.js';
+import type { PageExtras } from '../page-data.js';
+import { decodePicture, pictureUrl, shrink } from './picture.js';
+
+/** These three keep the page small enough to send and the command quick, however large the project. */
+export const MAX_THUMBNAILS = 2000;
+const MAX_THUMBNAIL_BYTES = 16 * 2 ** 20;
+const MAX_DECODED_PIXELS = 400_000_000;
+/** A larger file is not read for its thumbnail. */
+export const MAX_SOURCE_BYTES = 32 * 2 ** 20;
+/** Formats that only the browser can draw go in whole, so only small ones do. */
+const MAX_WHOLE_BYTES = 64 * 2 ** 10;
+/** Drawing a byte of a model takes about as long as decoding this many pixels. */
+const PIXELS_PER_MODEL_BYTE = 4;
+
+const DECODED = new Set(['png', 'jpg', 'jpeg']);
+const MODELS = new Set(['glb', 'gltf']);
+const WHOLE = new Map(
+  Object.entries({ svg: 'image/svg+xml', webp: 'image/webp', gif: 'image/gif', avif: 'image/avif', bmp: 'image/bmp' }),
+);
+
+/** An asset's content, or nothing if it is not at hand (as with Git LFS) or is over `MAX_SOURCE_BYTES`. */
+export type ReadAsset = (asset: InventoryAsset) => Promise<Buffer | undefined>;
+
+type Drawn = { url: string; work: number };
+
+async function draw(
+  asset: InventoryAsset,
+  read: ReadAsset,
+  listed: Map<string, InventoryAsset>,
+): Promise<Drawn | undefined> {
+  const bytes = await read(asset);
+  if (!bytes) return undefined;
+  const extension = extensionOf(asset.path);
+  const type = WHOLE.get(extension);
+  if (type)
+    return bytes.length > MAX_WHOLE_BYTES
+      ? undefined
+      : { url: `data:${type};base64,${bytes.toString('base64')}`, work: 0 };
+  let work = 0;
+  // Only listed assets are drawn into a model, so a public page cannot show a texture that did not ship.
+  const readBeside = async (uri: string) => {
+    const beside = listed.get(posix.join(posix.dirname(asset.path), decodeURIComponent(uri)).normalize('NFC'));
+    const content = beside && (await read(beside));
+    work += (content?.length ?? 0) * PIXELS_PER_MODEL_BYTE;
+    return content;
+  };
+  try {
+    const isModel = MODELS.has(extension);
+    const picture = isModel ? await (await import('./model.js')).drawModel(bytes, readBeside) : decodePicture(bytes);
+    if (!picture) return undefined;
+    work += picture.width * picture.height + (isModel ? bytes.length * PIXELS_PER_MODEL_BYTE : 0);
+    return { url: pictureUrl(shrink(picture)), work };
+  } catch {
+    // A file that cannot be drawn keeps its icon. Judging files is the gate's job.
+    return undefined;
+  }
+}
+
+/** Thumbnails up to the limits, first for the assets that need attention. */
+export async function makeThumbnails(inventory: Inventory, read: ReadAsset): Promise<Omit<PageExtras, 'documents'>> {
+  const drawable = inventory.assets.filter(({ path, size = 0 }) => {
+    const extension = extensionOf(path);
+    // A whole file brings its metadata, so it stays out of a public page.
+    if (WHOLE.has(extension)) return inventory.audience === 'internal' && size <= MAX_WHOLE_BYTES;
+    return (DECODED.has(extension) || MODELS.has(extension)) && size <= MAX_SOURCE_BYTES;
+  });
+  drawable.sort((a, b) => Math.sign(b.findings.length) - Math.sign(a.findings.length));
+  const listed = new Map(inventory.assets.map((asset) => [asset.path, asset]));
+  const thumbnails: Record<string, string> = {};
+  const spent = { tries: 0, bytes: 0, pixels: 0 };
+  let thumbnailsOmitted = 0;
+  for (const asset of drawable) {
+    if (asset.sha256 in thumbnails) continue;
+    if (spent.tries >= MAX_THUMBNAILS || spent.bytes >= MAX_THUMBNAIL_BYTES || spent.pixels >= MAX_DECODED_PIXELS) {
+      thumbnailsOmitted += 1;
+      continue;
+    }
+    spent.tries += 1;
+    const drawn = await draw(asset, read, listed);
+    if (!drawn) continue;
+    thumbnails[asset.sha256] = drawn.url;
+    spent.bytes += drawn.url.length;
+    spent.pixels += drawn.work;
+  }
+  return { thumbnails, thumbnailsOmitted };
+}
