@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { X509Certificate } from '@sigstore/core';
+import { DEFAULT_MIRROR_URL, initTUF } from '@sigstore/tuf';
 import { CertificateChainVerifier } from '@sigstore/verify/dist/key/certificate.js';
 import { errorMessage, MadebyError } from '../../errors.js';
 import { baseOf, PATIENCE, serviceFailure, serviceUrl } from './service.js';
@@ -50,7 +51,6 @@ function withAuthorities(root: RootJson, added: Authority[]): string {
 /** The current trusted root of a Sigstore instance, checked through TUF. */
 export async function fetchTrustedRoot({ mirror, tufRoot, pinned }: FetchRootOptions = {}): Promise<string> {
   const authorities = pinned === undefined ? [] : (readJson(pinned).timestampAuthorities ?? []);
-  const { DEFAULT_MIRROR_URL, initTUF } = await import('@sigstore/tuf');
   const url = serviceUrl(mirror || DEFAULT_MIRROR_URL, 'the TUF repository');
   const fix = "Give the root.json of that TUF repository, which you get from the instance's operator.";
   if (!tufRoot && baseOf(url) !== DEFAULT_MIRROR_URL) {
