@@ -1,5 +1,5 @@
-import { createHash, sign } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createHash, createSign, sign } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleToJSON, toMessageSignatureBundle } from '@sigstore/bundle';
 import { expect, test } from 'vitest';
@@ -84,4 +84,27 @@ test.for([
   [{ fileOrDigest: 'sha256:abc' }, /^sha256:abc: could not be read/],
 ])('the arguments %j are a usage error', async ([change, message]) => {
   await expect(verifyArtifact({ ...signedFile(newKey()), ...change })).rejects.toMatchObject(failure('usage', message));
+});
+
+test("a key's log entry gives a time only when that log is pinned", async (context) => {
+  needs(context, 'corpus');
+  const options = vector('managed-key-happy-path');
+  const trustedRoot = join(scratch(), 'root.json');
+  writeFileSync(trustedRoot, '{"mediaType": "application/vnd.dev.sigstore.trustedroot+json;version=0.1"}');
+  const { principal, trustedTime } = await verifyArtifact(options);
+  expect(trustedTime).toBeInstanceOf(Date);
+  expect(await verifyArtifact({ ...options, trustedRoot })).toEqual({ ok: true, principal });
+});
+
+test('a file too large to hold in memory is checked as a stream', async () => {
+  const signer = newKey();
+  const options = signedFile(signer);
+  const [hash, signing, megabyte] = [createHash('sha256'), createSign('sha256'), Buffer.alloc(2 ** 20)];
+  for (let count = 0; count < 257; count++) for (const stream of [hash, signing]) stream.update(megabyte);
+  const bundle = toMessageSignatureBundle({ digest: hash.digest(), signature: signing.sign(signer.privateKey) });
+  writeFileSync(options.bundle, JSON.stringify(bundleToJSON(bundle)));
+  writeFileSync(options.fileOrDigest, '');
+  truncateSync(options.fileOrDigest, 257 * megabyte.length);
+  expect((await verifyArtifact(options)).ok).toBe(true);
+  await expect(verifyArtifact({ ...options, bundle: options.fileOrDigest })).rejects.toThrow(/larger than 64 MiB/);
 });
