@@ -39,6 +39,7 @@ await build({
   outdir: join(dist, 'page'),
   bundle: true,
   minify: true,
+  format: 'esm',
   target: 'es2022',
   logLevel: 'warning',
 });

@@ -1,8 +1,12 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { installedPath } from '../../installation.js';
 import type { Inventory } from '../inventory.js';
 import { type PageExtras, packInventory } from './page-data.js';
+
+/** Past this the data is compressed, to a third. Below it, anyone can read and search the page's source. */
+const MAX_PLAIN_ASSETS = 4000;
 
 function allowed(source: string): string {
   return `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
@@ -11,6 +15,13 @@ function allowed(source: string): string {
 /** With no `<` left, nothing in a name can end the element or open a comment. */
 function dataBlock(id: string, value: unknown): string {
   return `<script type="application/json" id="${id}">${JSON.stringify(value).replaceAll('<', '\\u003c')}</script>`;
+}
+
+function inventoryBlock(inventory: Inventory): string {
+  const data = packInventory(inventory);
+  if (data.assets.length <= MAX_PLAIN_ASSETS) return dataBlock('inventory', data);
+  const packed = gzipSync(JSON.stringify(data), { level: 3 }).toString('base64');
+  return `<script type="application/gzip" id="inventory">${packed}</script>`;
 }
 
 /** One file that holds all it needs. Its policy lets it run its own script and load nothing at all. */
@@ -41,9 +52,9 @@ export function reportPage(inventory: Inventory, extras: PageExtras): string {
 </head>
 <body>
 <noscript><p>This page needs JavaScript. The same assets are listed in <a href="inventory.csv">inventory.csv</a>.</p></noscript>
-${dataBlock('inventory', packInventory(inventory))}
+${inventoryBlock(inventory)}
 ${dataBlock('extras', extras)}
-<script>${script}</script>
+<script type="module">${script}</script>
 </body>
 </html>
 `;

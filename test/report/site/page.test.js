@@ -28,6 +28,7 @@ async function open(context, data, { files = {}, ...options } = {}) {
     expect(trouble).toEqual([]);
   });
   await page.goto(url);
+  await page.locator('h1').waitFor();
   return Object.assign(page, { trouble });
 }
 

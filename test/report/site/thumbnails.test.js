@@ -16,7 +16,7 @@ async function thumbnailsOf(files, fields) {
 
 function decode(url) {
   const bytes = Buffer.from(url.split(',')[1], 'base64');
-  const { width, height, data } = url.startsWith('data:image/png') ? PNG.sync.read(bytes) : jpeg.decode(bytes);
+  const { width, height, data } = PNG.sync.read(bytes);
   const middle = (Math.floor(height / 2) * width + Math.floor(width / 2)) * 4;
   return { width, height, middle: [...data.subarray(middle, middle + 4)] };
 }
@@ -41,12 +41,12 @@ function gltf(changes = {}) {
 test('a picture keeps its shape and colour, and a transparent pixel hides its own', async () => {
   const photo = jpeg.encode(PNG.sync.read(picture(256, 512, [0, 0, 255, 255])), 90).data;
   const urls = await thumbnailsOf({
-    'a.PNG': picture(512, 256, [255, 0, 0, 128]),
+    'a.PNG': picture(512, 256, [255, 0, 0, 132]),
     'b.jpg': photo,
     'c.png': picture(4, 4, [9, 9, 9, 0]),
   });
   const [wide, tall, hidden] = urls.map(decode);
-  expect(wide).toEqual({ width: 128, height: 64, middle: [255, 0, 0, 128] });
+  expect(wide).toEqual({ width: 128, height: 64, middle: [255, 0, 0, 132] });
   expect([tall.width, tall.height, tall.middle[2] > 240]).toEqual([64, 128, true]);
   expect(hidden.middle).toEqual([0, 0, 0, 0]);
 });

@@ -13,17 +13,22 @@ import type { Report } from './report.js';
 import { createSheet } from './sheet.js';
 import { summary } from './summary.js';
 
-function readBlock<T>(id: string): T {
-  return JSON.parse(document.getElementById(id)?.textContent ?? '');
+async function readBlock<T>(id: string): Promise<T> {
+  const { type, text } = document.getElementById(id) as HTMLScriptElement;
+  if (type === 'application/json') return JSON.parse(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
 }
 
-const inventory = unpackInventory(readBlock<PageData>('inventory'));
+const inventory = unpackInventory(await readBlock<PageData>('inventory'));
 const facets = facetsOf(inventory.assets);
 const sheet = createSheet(() => history.replaceState(null, '', location.pathname + location.search));
 let byDigest: Map<string, InventoryAsset[]> | undefined;
 
 const report: Report = {
-  ...readBlock<PageExtras>('extras'),
+  ...(await readBlock<PageExtras>('extras')),
   inventory,
   withDigest(sha256) {
     byDigest ??= groupBy(inventory.assets, (asset) => [asset.sha256]);

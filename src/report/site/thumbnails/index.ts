@@ -1,12 +1,14 @@
 import { posix } from 'node:path';
 import { extensionOf, type Inventory, type InventoryAsset } from '../../inventory.js';
 import type { PageExtras } from '../page-data.js';
-import { decodePicture, pictureUrl, shrink } from './picture.js';
+import { decodePicture, pictureUrl, shrink, THUMBNAIL_SIDE } from './picture.js';
 
 /** These three keep the page small enough to send and the command quick, however large the project. */
 export const MAX_THUMBNAILS = 2000;
 const MAX_THUMBNAIL_BYTES = 16 * 2 ** 20;
 const MAX_DECODED_PIXELS = 400_000_000;
+/** With more pictures than this, they are drawn at half size so that more fit. */
+const MAX_FULL_SIZE_THUMBNAILS = 400;
 /** A larger file is not read for its thumbnail. */
 export const MAX_SOURCE_BYTES = 32 * 2 ** 20;
 /** Formats that only the browser can draw go in whole, so only small ones do. */
@@ -29,6 +31,7 @@ async function draw(
   asset: InventoryAsset,
   read: ReadAsset,
   listed: Map<string, InventoryAsset>,
+  side: number,
 ): Promise<Drawn | undefined> {
   const bytes = await read(asset);
   if (!bytes) return undefined;
@@ -51,7 +54,7 @@ async function draw(
     const picture = isModel ? await (await import('./model.js')).drawModel(bytes, readBeside) : decodePicture(bytes);
     if (!picture) return undefined;
     work += picture.width * picture.height + (isModel ? bytes.length * PIXELS_PER_MODEL_BYTE : 0);
-    return { url: pictureUrl(shrink(picture)), work };
+    return { url: pictureUrl(shrink(picture, side)), work };
   } catch {
     // A file that cannot be drawn keeps its icon. Judging files is the gate's job.
     return undefined;
@@ -68,6 +71,7 @@ export async function makeThumbnails(inventory: Inventory, read: ReadAsset): Pro
   });
   drawable.sort((a, b) => Math.sign(b.findings.length) - Math.sign(a.findings.length));
   const listed = new Map(inventory.assets.map((asset) => [asset.path, asset]));
+  const side = drawable.length > MAX_FULL_SIZE_THUMBNAILS ? THUMBNAIL_SIDE / 2 : THUMBNAIL_SIDE;
   const thumbnails: Record<string, string> = {};
   const spent = { tries: 0, bytes: 0, pixels: 0 };
   let thumbnailsOmitted = 0;
@@ -78,7 +82,7 @@ export async function makeThumbnails(inventory: Inventory, read: ReadAsset): Pro
       continue;
     }
     spent.tries += 1;
-    const drawn = await draw(asset, read, listed);
+    const drawn = await draw(asset, read, listed, side);
     if (!drawn) continue;
     thumbnails[asset.sha256] = drawn.url;
     spent.bytes += drawn.url.length;

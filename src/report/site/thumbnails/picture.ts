@@ -1,7 +1,7 @@
 import jpeg from 'jpeg-js';
 import { PNG } from 'pngjs';
 
-/** Twice the size at which the list shows it, for dense screens. */
+/** The size at which an asset's own panel shows it. */
 export const THUMBNAIL_SIDE = 128;
 /** An 8K by 4K panorama. Decoding takes several times four bytes a pixel. */
 const MAX_PIXELS = 8192 * 4096;
@@ -28,37 +28,47 @@ export function decodePicture(bytes: Buffer): Picture | undefined {
 }
 
 /** Fits a picture into a thumbnail. Colours are weighted by alpha, so that hidden pixels stay hidden. */
-export function shrink(source: Picture): Picture {
-  const step = Math.max(1, Math.max(source.width, source.height) / THUMBNAIL_SIDE);
+export function shrink(source: Picture, side: number): Picture {
+  const step = Math.max(1, Math.max(source.width, source.height) / side);
   const width = Math.max(1, Math.round(source.width / step));
   const height = Math.max(1, Math.round(source.height / step));
   const samples = Math.min(MAX_SAMPLES, Math.ceil(step));
   const data = new Uint8Array(width * height * 4);
   const from = source.data;
+  const columnStep = source.width / (width * samples);
+  const rowStep = source.height / (height * samples);
   for (let pixel = 0; pixel < width * height; pixel++) {
-    let [red, green, blue, alpha] = [0, 0, 0, 0];
-    for (let sample = 0; sample < samples * samples; sample++) {
-      const x = ((pixel % width) + ((sample % samples) + 0.5) / samples) * (source.width / width);
-      const y = (Math.floor(pixel / width) + (Math.floor(sample / samples) + 0.5) / samples) * (source.height / height);
-      const at = (Math.floor(y) * source.width + Math.floor(x)) * 4;
-      const weight = from[at + 3] ?? 0;
-      red += (from[at] ?? 0) * weight;
-      green += (from[at + 1] ?? 0) * weight;
-      blue += (from[at + 2] ?? 0) * weight;
-      alpha += weight;
+    const left = (pixel % width) * samples + 0.5;
+    const top = Math.floor(pixel / width) * samples + 0.5;
+    let red = 0;
+    let green = 0;
+    let blue = 0;
+    let alpha = 0;
+    for (let down = 0; down < samples; down++) {
+      const row = Math.floor((top + down) * rowStep) * source.width;
+      for (let across = 0; across < samples; across++) {
+        const at = (row + Math.floor((left + across) * columnStep)) * 4;
+        const weight = from[at + 3] ?? 0;
+        red += (from[at] ?? 0) * weight;
+        green += (from[at + 1] ?? 0) * weight;
+        blue += (from[at + 2] ?? 0) * weight;
+        alpha += weight;
+      }
     }
-    if (alpha > 0) data.set([red / alpha, green / alpha, blue / alpha, alpha / (samples * samples)], pixel * 4);
+    if (alpha === 0) continue;
+    data[pixel * 4] = red / alpha;
+    data[pixel * 4 + 1] = green / alpha;
+    data[pixel * 4 + 2] = blue / alpha;
+    data[pixel * 4 + 3] = alpha / (samples * samples);
   }
   return { width, height, data };
 }
 
 /** Encoded afresh from pixels, so none of the file's metadata reaches the page. */
 export function pictureUrl({ width, height, data }: Picture): string {
-  const opaque = data.every((value, at) => at % 4 !== 3 || value === 255);
-  // Small pictures are often pixel art, which JPEG would smear.
-  if (opaque && Math.max(width, height) === THUMBNAIL_SIDE) {
-    return `data:image/jpeg;base64,${jpeg.encode({ width, height, data }, 80).data.toString('base64')}`;
-  }
-  const png = Object.assign(new PNG(), { width, height, data: Buffer.from(data) });
-  return `data:image/png;base64,${PNG.sync.write(png, { filterType: 4, deflateLevel: 6, deflateStrategy: 0 }).toString('base64')}`;
+  // Five bits a channel look the same at this size, and take half the room.
+
+  const pixels = Buffer.from(data.map((value) => (value & 0xf8) | (value >> 5)));
+  const png = Object.assign(new PNG(), { width, height, data: pixels });
+  return `data:image/png;base64,${PNG.sync.write(png, { filterType: 0, deflateStrategy: 0, deflateLevel: 6 }).toString('base64')}`;
 }
