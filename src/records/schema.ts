@@ -1,0 +1,104 @@
+import { type Static, type TProperties, type TSchema, Type } from '@sinclair/typebox';
+import { MAX_INPUTS, MAX_SUBJECTS } from '../limits.js';
+import { closed, Day, Id, Instant, oneOf, optional, Sha256, Text } from '../schema.js';
+import { METHODS, ORIGINS, predicateType, type RecordKind, STATEMENT_TYPE } from './vocabulary.js';
+
+const Name = Type.String({ minLength: 1, maxLength: 4096 });
+const Ids = Type.Array(Id, { maxItems: 100 });
+const EolTwin = optional(Sha256, 'The digest of the same text with its other line endings.');
+
+const Subject = closed({
+  name: Name,
+  digest: closed({ sha256: Sha256 }),
+  annotations: Type.Optional(closed({ eolTwin: EolTwin })),
+});
+
+const Input = closed({
+  name: Name,
+  sha256: Sha256,
+  eolTwin: EolTwin,
+  markers: optional(
+    Type.Array(closed({ generator: Text, evidence: Text }), { maxItems: 20 }),
+    'Generator markers that the input held when it was used.',
+  ),
+});
+
+const signed = <T extends TProperties>(properties: T) =>
+  closed({ project: Id, contributor: Id, time: Instant, ...properties });
+
+const statement = <K extends RecordKind, T extends TSchema>(kind: K, predicate: T) =>
+  closed(
+    {
+      _type: Type.Literal(STATEMENT_TYPE),
+      subject: Type.Array(Subject, { minItems: 1, maxItems: MAX_SUBJECTS }),
+      predicateType: Type.Literal(predicateType(kind)),
+      predicate,
+    },
+    { title: `madeby ${kind} record, version 1` },
+  );
+
+export const AssetStatement = statement(
+  'asset',
+  signed({
+    origin: oneOf(ORIGINS),
+    tool: optional(closed({ id: Id, version: Type.Optional(Text) }), 'Absent only when the origin is "adopted".'),
+    transforms: Ids,
+    inputs: Type.Array(Input, { maxItems: MAX_INPUTS }),
+    method: optional(oneOf(METHODS), 'Absent when a transform leaves the method to its inputs.'),
+    assetType: Type.Optional(Id),
+    uses: optional(Ids, 'The only uses that the asset is meant for.'),
+    license: optional(Text, 'An SPDX licence expression.'),
+    licenseExpires: Type.Optional(Day),
+    source: optional(Text, 'Where a third-party asset came from.'),
+    credit: Type.Optional(Text),
+    consents: optional(Ids, 'The consents that the asset relies on.'),
+  }),
+);
+
+const decision = <A extends string, T extends TProperties>(action: A, properties: T) =>
+  signed({ action: Type.Literal(action), ...properties });
+
+const decisions = [
+  decision('approve', { uses: Type.Optional(Ids), reason: Type.Optional(Text) }),
+  decision('waive', { code: Id, until: Day, reason: Text }),
+  decision('quarantine', { reason: Text }),
+  decision('lift', { quarantines: Type.Array(Sha256, { minItems: 1, maxItems: MAX_SUBJECTS }), reason: Text }),
+  // The subjects of a retraction are records: a record's id is the digest of its statement.
+  decision('retract', { reason: Text }),
+  // The subject of a consent, and of its withdrawal, is the release form.
+  decision('consent', { consent: Id, performer: Id, scopes: Ids, until: Type.Optional(Day) }),
+  decision('withdraw', { consent: Id, reason: Text }),
+];
+
+export const DecisionStatement = statement(
+  'decision',
+  Type.Unsafe<Static<(typeof decisions)[number]>>({
+    type: 'object',
+    discriminator: { propertyName: 'action' },
+    required: ['action'],
+    oneOf: decisions,
+  }),
+);
+
+/** The subjects are the trust files as they are to be. */
+export const SealStatement = statement(
+  'seal',
+  signed({
+    previous: Type.Array(Subject, { maxItems: MAX_SUBJECTS, description: 'The trust files as they were.' }),
+    sequence: Type.Integer({ minimum: 1, maximum: 1e9, description: 'One more than any seal before the change.' }),
+    reason: Type.Optional(Text),
+  }),
+);
+
+/** The one subject is the release's manifest. */
+export const ReleaseStatement = statement('release', signed({ version: Text }));
+
+export type Subject = Static<typeof Subject>;
+export type Input = Static<typeof Input>;
+
+export interface Statements {
+  asset: Static<typeof AssetStatement>;
+  decision: Static<typeof DecisionStatement>;
+  seal: Static<typeof SealStatement>;
+  release: Static<typeof ReleaseStatement>;
+}
