@@ -1,0 +1,4 @@
+import { compile } from '../schema.js';
+import { RegistryFile } from './schema.js';
+
+export const validateRegistry = compile(RegistryFile);
