@@ -1,0 +1,53 @@
+import { createHash, type Hash } from 'node:crypto';
+import type { Identity } from '../records/record.js';
+
+export interface Digest extends Identity {
+  size: number;
+  /** It holds a NUL byte, so git converts none of its line endings. */
+  binary: boolean;
+}
+
+export interface Digester {
+  update(chunk: Buffer): void;
+  finish(): Digest;
+}
+
+const CR = Buffer.from('\r');
+
+/** Hashes a stream. For text with CRLF in it, the twin is the digest that it would have with LF. */
+export function createDigester(): Digester {
+  const raw = createHash('sha256');
+  let twin: Hash | undefined;
+  let converted = false;
+  let heldCr = false;
+  let binary = false;
+  let size = 0;
+  return {
+    update(chunk) {
+      if (chunk.length === 0) return;
+      binary ||= chunk.includes(0);
+      if (!binary && (twin || chunk.includes(13))) {
+        twin ??= raw.copy();
+        let text = (heldCr ? '\r' : '') + chunk.toString('latin1');
+        heldCr = text.endsWith('\r');
+        if (heldCr) text = text.slice(0, -1);
+        const lf = text.replaceAll('\r\n', '\n');
+        converted ||= lf.length < text.length;
+        twin.update(lf, 'latin1');
+      }
+      raw.update(chunk);
+      size += chunk.length;
+    },
+    finish() {
+      const digest: Digest = { sha256: raw.digest('hex'), size, binary };
+      if (twin && converted && !binary) digest.eolTwin = (heldCr ? twin.update(CR) : twin).digest('hex');
+      return digest;
+    },
+  };
+}
+
+export function digestBytes(bytes: Buffer): Digest {
+  const digester = createDigester();
+  digester.update(bytes);
+  return digester.finish();
+}

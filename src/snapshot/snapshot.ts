@@ -1,0 +1,130 @@
+import { MadebyError } from '../errors.js';
+import { git, type Repository } from './git.js';
+
+/** One read-only view of files. It is plain data, so it can be handed to another thread. */
+export type Snapshot =
+  | { kind: 'worktree'; repository: Repository }
+  | { kind: 'index'; repository: Repository }
+  | { kind: 'commit'; repository: Repository; commit: string }
+  | { kind: 'folder'; root: string };
+
+export interface Entry {
+  /** From the snapshot's root, with `/`, spelt as it is stored. */
+  path: string;
+  /** A file on disk may yet turn out to be a link, or gone, when it is opened. */
+  kind: 'file' | 'symlink' | 'submodule';
+  /** The git object that holds the content. Without one, the content is on disk. */
+  oid?: string;
+}
+
+export function rootOf(snapshot: Snapshot): string {
+  return snapshot.kind === 'folder' ? snapshot.root : snapshot.repository.root;
+}
+
+function kindOf(mode: string | undefined): Entry['kind'] {
+  return mode === '120000' ? 'symlink' : mode === '160000' ? 'submodule' : 'file';
+}
+
+function rows(output: string): string[] {
+  return output.split('\0').slice(0, -1);
+}
+
+function splitRow(row: string): [fields: string[], path: string] {
+  const tab = row.indexOf('\t');
+  return [row.slice(0, tab).split(' '), row.slice(tab + 1)];
+}
+
+function listCommit(repository: Repository, commit: string, under: string[]): Entry[] {
+  return rows(git(repository, ['ls-tree', '-r', '-z', '--full-tree', commit, '--', ...under])).map((row) => {
+    const [[mode, , oid], path] = splitRow(row);
+    return { path, kind: kindOf(mode), oid };
+  });
+}
+
+function listIndex(repository: Repository, under: string[]): Entry[] {
+  return rows(git(repository, ['ls-files', '-z', '--stage', '--', ...under])).map((row) => {
+    const [[mode, oid, stage], path] = splitRow(row);
+    if (stage === '0') return { path, kind: kindOf(mode), oid };
+    throw new MadebyError('incomplete', 'has an unresolved merge conflict.', {
+      file: path,
+      fix: 'Resolve it and `git add` it.',
+    });
+  });
+}
+
+function listWorktree(repository: Repository, under: string[]): Entry[] {
+  const flags = ['-z', '-t', '--stage', '--cached', '--others', '--exclude-standard'];
+  const entries: Entry[] = [];
+  for (const row of rows(git(repository, ['ls-files', ...flags, '--', ...under]))) {
+    if (row.startsWith('?')) {
+      const nested = row.endsWith('/');
+      entries.push({ path: row.slice(2, nested ? -1 : undefined), kind: nested ? 'submodule' : 'file' });
+      continue;
+    }
+    const [[tag, mode, oid], path] = splitRow(row);
+    // A conflict lists its path once for each side.
+    if (entries.at(-1)?.path === path && tag === 'M') continue;
+    // A sparse checkout leaves a file in the index only.
+    if (tag === 'S') entries.push({ path, kind: kindOf(mode), oid });
+    else entries.push({ path, kind: mode === '160000' ? 'submodule' : 'file' });
+  }
+  return entries;
+}
+
+async function listFolder(root: string, under: string[]): Promise<Entry[]> {
+  const { default: glob } = await import('fast-glob');
+  const found = glob.sync('**', {
+    cwd: root,
+    dot: true,
+    onlyFiles: false,
+    followSymbolicLinks: false,
+    objectMode: true,
+  });
+  return found
+    .filter(
+      ({ path, dirent }) =>
+        !dirent.isDirectory() && (under.length === 0 || under.some((name) => `${path}/`.startsWith(`${name}/`))),
+    )
+    .map(({ path, dirent }) => ({ path, kind: dirent.isSymbolicLink() ? 'symlink' : 'file' }));
+}
+
+/** Every entry, or those at and below the given paths. */
+export async function listEntries(snapshot: Snapshot, under: string[] = []): Promise<Entry[]> {
+  switch (snapshot.kind) {
+    case 'commit':
+      return listCommit(snapshot.repository, snapshot.commit, under);
+    case 'index':
+      return listIndex(snapshot.repository, under);
+    case 'worktree':
+      return listWorktree(snapshot.repository, under);
+    case 'folder':
+      return listFolder(snapshot.root, under);
+  }
+}
+
+export type GitSnapshot = Exclude<Snapshot, { kind: 'folder' }>;
+export type Change = Entry & { change: 'added' | 'modified' | 'deleted' };
+
+/** What differs from a commit. For the working tree, that covers tracked files only. */
+export function listChanges(snapshot: GitSnapshot, since: string, under: string[] = []): Change[] {
+  const flags = ['-z', '--raw', '--no-abbrev', '--no-renames', '--no-ext-diff', '--ignore-submodules=dirty'];
+  const command =
+    snapshot.kind === 'commit'
+      ? ['diff-tree', '-r', ...flags, since, snapshot.commit]
+      : snapshot.kind === 'index'
+        ? ['diff-index', '--cached', ...flags, since]
+        : ['-c', 'diff.autoRefreshIndex=true', 'diff', '--no-relative', ...flags, since];
+  const fields = rows(git(snapshot.repository, [...command, '--', ...under]));
+  const changes: Change[] = [];
+  for (let at = 0; at < fields.length; at += 2) {
+    const [, mode, , oid, status] = (fields[at] as string).split(' ');
+    const change = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
+    changes.push({
+      path: fields[at + 1] as string,
+      kind: kindOf(mode),
+      change,
+      ...(snapshot.kind !== 'worktree' && { oid }),
+    });
+  }
+  return changes;
+}
