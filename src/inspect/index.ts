@@ -15,6 +15,7 @@ export async function inspect(source: ByteSource, options: InspectOptions = {}):
   const result: Inspection = { container: null, markers: harvest.markers.found, c2pa: 'none' };
   const refuse = (error: unknown): void => {
     if (!(error instanceof Truncated || error instanceof OverLimit)) throw error;
+    if (error instanceof OverLimit) result.pastLimit = true;
     result.refused ??= `the ${scan.container} file ${error instanceof Truncated ? 'is truncated' : error.message}`;
   };
 

@@ -25,6 +25,8 @@ export interface Inspection {
   c2paTrusted?: boolean;
   /** Why the file could not be read to its end. Markers found before that are kept. */
   refused?: string;
+  /** It was refused for going past a limit, as a bomb does, and not for being cut short. */
+  pastLimit?: true;
 }
 
 /** One row of the marker table. A studio adds its own in its policy. */

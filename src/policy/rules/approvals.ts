@@ -1,0 +1,12 @@
+import { plural, shellWord } from '../../text.js';
+import { type AssetCheck, broken } from './rule.js';
+
+export const approved: AssetCheck = ({ path, rules, approvals }) =>
+  rules.flatMap((rule) => {
+    const { use, approvals: needed = 0 } = rule;
+    const given = approvals.filter(({ uses }) => use === undefined || uses.includes(use)).length;
+    if (given >= needed) return [];
+    const message = `Rule ${rule.id} takes ${plural(needed, 'approval')}${use ? ` for ${use}` : ''}, and it has ${given}.`;
+    const fix = `Ask an approver who had no hand in it to run: madeby approve ${shellWord(path)}${use ? ` --use ${use}` : ''}`;
+    return [broken(rule, 'approval-required', path, message, fix)];
+  });

@@ -1,0 +1,21 @@
+import { errorMessage } from '../../errors.js';
+import { shellWord } from '../../text.js';
+import { error } from '../finding.js';
+import type { AssetCheck } from './rule.js';
+
+export const customRules: AssetCheck = (facts, scene) =>
+  facts.rules.flatMap(({ id, condition, require, severity = 'error', message, fix }) => {
+    const { path } = facts;
+    try {
+      if (!condition || condition(facts, scene)) return [];
+    } catch (cause) {
+      const advice = 'Ask an admin to correct the condition in the policy.';
+      return [
+        { ...error('rule-error', path, `Rule ${id} could not be evaluated: ${errorMessage(cause)}`, advice), rule: id },
+      ];
+    }
+    const explain = `See what the rule saw: madeby why ${shellWord(path)}`;
+    return [
+      { code: id, severity, path, message: message ?? `It does not meet: ${require}`, fix: fix ?? explain, rule: id },
+    ];
+  });

@@ -1,0 +1,31 @@
+import { shellWord } from '../../text.js';
+import type { Code } from '../codes.js';
+import { error, type Finding, warning } from '../finding.js';
+import { type AssetCheck, broken } from './rule.js';
+
+export const inspected: AssetCheck = ({ path, inspection, rules }) => {
+  const demand = rules.find((rule) => rule.inspected && rule.severity !== 'warning');
+  const report = (code: Code, message: string, fix: string): Finding =>
+    demand ? broken(demand, code, path, message, fix) : warning(code, path, message, fix);
+  if (!inspection) {
+    const message = 'Its content is in Git LFS and is not here, so it was not inspected for markers.';
+    return [report('not-inspected', message, `Fetch it: git lfs fetch --include ${shellWord(path)}`)];
+  }
+  const findings: Finding[] = [];
+  if (inspection.refused !== undefined) {
+    const message = `It could not be inspected to its end: ${inspection.refused}.`;
+    const fix = 'Export the file again. If it is sound, an admin can waive inspection-refused.';
+    // Damage is common and innocent. A file built to exhaust the inspector is neither.
+    findings.push(
+      inspection.pastLimit
+        ? error('inspection-refused', path, message, fix)
+        : report('inspection-refused', message, fix),
+    );
+  }
+  if (inspection.c2pa === 'invalid' || inspection.c2paTrusted === false) {
+    const cause = inspection.c2paErrors?.join(', ') || 'their signer is not trusted';
+    const fix = 'Get the file again from its source, or export it without the stale credentials.';
+    findings.push(report('c2pa-invalid', `Its Content Credentials do not validate: ${cause}.`, fix));
+  }
+  return findings;
+};
