@@ -1,0 +1,74 @@
+import { MAX_RECORD_BYTES } from '../limits.js';
+import { error, type Finding } from '../policy/finding.js';
+import { parseRecord, recordPath } from '../records/record.js';
+import { readSmallFiles, type SmallFile } from '../snapshot/read.js';
+import type { Entry, Snapshot } from '../snapshot/snapshot.js';
+import { shellWord } from '../text.js';
+import type { StoredRecord } from '../trust/ledger.js';
+import { provenancePath } from './trust.js';
+
+export interface RecordSet {
+  records: StoredRecord[];
+  /** One for each file that is not a record of this project. */
+  findings: Finding[];
+}
+
+export function removal(path: string): string {
+  return `rm ${shellWord(path)}`;
+}
+
+function toRecord(
+  path: string,
+  content: Exclude<SmallFile, 'absent'>,
+  project: string,
+  admitted: boolean,
+): StoredRecord | Finding {
+  const remove = (): string => `Remove it, and sign the asset again if it needs a record: ${removal(path)}`;
+  const malformed = (cause: string): Finding =>
+    error('malformed-record', path, `This is not a record: ${cause}.`, remove());
+  if (content === 'too-large') return malformed(`it is over ${MAX_RECORD_BYTES / 2 ** 20} MiB`);
+  if (content === 'not-a-file') return malformed('it is a link or a submodule');
+  const record = parseRecord(content);
+  if (record.kind === 'unreadable') {
+    if (record.code === 'malformed-record') return malformed(record.cause);
+    return error(
+      record.code,
+      path,
+      `This version of madeby cannot read the record: ${record.cause}.`,
+      'Upgrade madeby.',
+    );
+  }
+  const owner = record.predicate.project;
+  if (owner !== project)
+    return error('foreign-record', path, `The record belongs to project ${owner}, not ${project}.`, remove());
+  return Object.assign(record, { path, admitted });
+}
+
+export async function readRecords(
+  snapshot: Snapshot,
+  entries: readonly Entry[],
+  project: string,
+  admitted: boolean,
+): Promise<RecordSet> {
+  const set: RecordSet = { records: [], findings: [] };
+  await readSmallFiles(snapshot, entries, MAX_RECORD_BYTES, (entry, content) => {
+    if (content === 'absent') return;
+    const result = toRecord(provenancePath(snapshot, entry), content, project, admitted);
+    if ('kind' in result) set.records.push(result);
+    else set.findings.push(result);
+  });
+  return set;
+}
+
+/** A record's name is its id, so that two branches can never add different records under one name. */
+export function misnamed({ id, path }: StoredRecord): Finding[] {
+  if (path === recordPath(id)) return [];
+  return [
+    error(
+      'malformed-record',
+      path,
+      "The record's name is not the digest of its statement.",
+      `Run: git mv ${shellWord(path)} ${recordPath(id)}`,
+    ),
+  ];
+}
