@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import type { ScannedFile } from '../policy/facts.js';
+import { encodeStatement, toSubject } from '../records/record.js';
+import { type Declaration, describe, describeInputs, requireTool } from './declaration.js';
+import { planExport } from './exporter/plan.js';
+import { scanPaths } from './files.js';
+import { type Context, openProject } from './project.js';
+import { attestFiles, rolesToSign, type Signing } from './sign.js';
+import { asSignatory, signerFor } from './signatory.js';
+
+export interface ExportOptions extends Context, Partial<Declaration> {
+  /** Files or folders that the command writes, where its recipe cannot tell. */
+  outputs?: string[];
+  inputs?: string[];
+  /** The call came through a shim, so it may well not be an export. */
+  shim?: boolean;
+}
+
+export interface Export extends Signing {
+  /** The exporter's exit status. Unless it is 0, nothing was signed. */
+  status: number;
+}
+
+const NOTHING: Signing = { files: [], records: [], findings: [] };
+
+/** Runs an exporter and signs what it wrote. Whatever could refuse the signature is asked before it starts. */
+export async function runExport(command: string[], options: ExportOptions): Promise<Export> {
+  const project = await openProject(options);
+  const { registry } = project.trust;
+  const plan = await planExport({
+    command,
+    cwd: project.cwd,
+    // An exporter runs plug-ins and scripts that have no business with the signing key.
+    env: { ...(options.env ?? process.env), MADEBY_PRIVATE_KEY: undefined, MADEBY_PASSPHRASE: undefined },
+    outputs: options.outputs ?? [],
+    inputs: options.inputs ?? [],
+    tool: options.tool && requireTool(registry, options.tool).id,
+    tools: [...registry.tools.values()].map(({ id, commands = [id], recipe }) => ({ id, commands, recipe })),
+    cacheDir: join(project.repository.gitDir, 'madeby'),
+    shim: options.shim,
+    notify: options.notify,
+  });
+  if (plan.passThrough) return { ...NOTHING, status: (await plan.run()).status };
+
+  const signer = await signerFor(options);
+  const generated = plan.synthetic && requireTool(registry, plan.tool).kind === 'transform';
+  const declaration: Declaration = {
+    ...options,
+    tool: plan.tool,
+    transforms: options.transforms?.length ? options.transforms : plan.transforms,
+    method: options.method ?? (generated ? 'procedural' : undefined),
+  };
+  const inputs = await scanPaths(project, plan.inputs, options);
+  const planned = describe(registry, declaration, 'wrapped', describeInputs(project, inputs));
+  const signatory = asSignatory(signer, registry, rolesToSign(planned, registry));
+  const rehearsal = {
+    project: registry.project,
+    contributor: signatory.contributor.id,
+    time: new Date().toISOString(),
+    ...planned,
+  };
+  encodeStatement('asset', [toSubject('output', { sha256: '0'.repeat(64) })], rehearsal);
+
+  let written: ScannedFile[] = [];
+  const { status, lateInputs, version } = await plan.run(async (result) => {
+    written = await scanPaths(project, result.written, options);
+  });
+  if (written.length === 0) return { ...NOTHING, status };
+  const allInputs = describeInputs(project, [...inputs, ...(await scanPaths(project, lateInputs, options))]);
+  const fields = describe(
+    registry,
+    { ...declaration, toolVersion: options.toolVersion ?? version },
+    'wrapped',
+    allInputs,
+  );
+  return { ...(await attestFiles(project, signatory, written, fields)), status };
+}

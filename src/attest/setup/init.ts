@@ -1,0 +1,73 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { MadebyError } from '../../errors.js';
+import { presetNames, readProvenance } from '../../gate/trust.js';
+import { PROVENANCE } from '../../records/record.js';
+import { defaultKeyFile, generateKey, readPublicHalf } from '../../trust/keys/store.js';
+import { parseRegistry, REGISTRY } from '../../trust/registry.js';
+import { POLICY, WORKFLOW } from '../../trust/trust-files.js';
+import { type Context, openWorkingTree } from '../project.js';
+import { signSeal } from '../registry/seal.js';
+import { signerFor, storeRecords, writeInRepository } from '../signatory.js';
+import { GITATTRIBUTES, GITIGNORE, policyTemplate, registryTemplate } from './templates.js';
+import { workflowTemplate } from './workflow.js';
+
+export interface InitOptions extends Context {
+  /** The caller's id in the registry. */
+  id?: string;
+  policy?: string;
+}
+
+export interface Setup {
+  id: string;
+  written: string[];
+  /** The key's file, when the caller had none. */
+  newKey?: string;
+}
+
+/** Sets a repository up, with the caller as its first contributor. */
+export async function init(options: InitOptions): Promise<Setup> {
+  const { id = 'admin-1', policy = 'human-only', env = process.env } = options;
+  const repository = openWorkingTree(options.cwd ?? process.cwd());
+  if (existsSync(join(repository.root, REGISTRY))) {
+    const fix = 'To join this project, run `madeby keygen` and send what it prints to an admin.';
+    throw new MadebyError('usage', 'this repository is already set up.', { file: REGISTRY, fix });
+  }
+  if (!presetNames().includes(policy)) {
+    throw new MadebyError('usage', `There is no preset "${policy}".`, {
+      fix: `Use one of: ${presetNames().join(', ')}.`,
+    });
+  }
+  if (!/^[A-Za-z0-9][\w.-]{0,63}$/.test(id)) {
+    throw new MadebyError('usage', `"${id}" cannot be an id.`, {
+      fix: 'Use letters, digits and dashes, as in artist-1. It will be public.',
+    });
+  }
+
+  const existing = await readPublicHalf(env);
+  const { spki } = existing ?? (await generateKey(defaultKeyFile(env)));
+  const signer = await signerFor(options);
+  const registryText = registryTemplate(`project-${randomBytes(8).toString('hex')}`, id, spki);
+  // The registry goes last, because it marks the repository as set up.
+  const files = Object.entries({
+    [POLICY]: policyTemplate([policy]),
+    [`${PROVENANCE}/.gitignore`]: GITIGNORE,
+    [`${PROVENANCE}/.gitattributes`]: GITATTRIBUTES,
+    [WORKFLOW]: workflowTemplate(),
+    [REGISTRY]: registryText,
+  }).filter(([path]) => !existsSync(join(repository.root, path)));
+  for (const [path, text] of files) writeInRepository(repository, path, text);
+
+  const provenance = await readProvenance({ kind: 'worktree', repository });
+  if (!provenance.registry) {
+    const fix = `Add the line "!/${PROVENANCE}/" to .gitignore, then run: madeby seal`;
+    throw new MadebyError('usage', 'git ignores this folder, so it could never be committed.', {
+      file: PROVENANCE,
+      fix,
+    });
+  }
+  const start = { files: [], sequence: 0, registry: parseRegistry(registryText) };
+  storeRecords(repository, await signSeal(signer, start, provenance.files, 'Set up madeby'));
+  return { id, written: files.map(([path]) => path), newKey: existing ? undefined : defaultKeyFile(env) };
+}
