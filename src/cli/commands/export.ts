@@ -1,0 +1,38 @@
+import { type Command, Option } from 'commander';
+import { runExport } from '../../attest/export.js';
+import { type DeclarationFlags, declared, printSigning, withDeclaration } from '../declaration.js';
+import { warn } from '../output.js';
+import { session, withExamples } from '../session.js';
+
+export function register(program: Command): void {
+  withDeclaration(
+    withExamples(
+      program.command('export'),
+      'madeby export -- inkscape logo.svg -o logo.png',
+      'madeby export --tool blender --in hero.blend --out models -- ./export.sh',
+    ),
+  )
+    .description('run an exporter and sign what it writes')
+    .usage('[options] -- <command...>')
+    .argument('<command...>', 'the exporter and its arguments')
+    .option('--out <path...>', 'files or folders that it writes, where madeby cannot tell')
+    .addOption(new Option('--shim').hideHelp())
+    .passThroughOptions()
+    .action(async (command: string[], flags: DeclarationFlags & { out?: string[]; shim?: boolean }) => {
+      const result = await runExport(command, {
+        ...session(),
+        ...declared(flags),
+        outputs: flags.out,
+        shim: flags.shim,
+      });
+      // Standard output belongs to the exporter.
+      if (result.files.length > 0) printSigning(result, 'madeby: signed', process.stderr);
+      else if (!flags.shim)
+        warn(
+          result.status === 0
+            ? 'Nothing changed, so nothing was signed.'
+            : `The exporter exited with status ${result.status}, so nothing was signed.`,
+        );
+      process.exitCode = result.status;
+    });
+}

@@ -1,0 +1,49 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { MadebyError } from '../../errors.js';
+import type { PublicKey } from '../../trust/keys/public-key.js';
+import { defaultKeyFile, generateKey, readPublicHalf } from '../../trust/keys/store.js';
+import { say } from '../output.js';
+import { askSecret, hasTerminal, withExamples } from '../session.js';
+
+async function newPassphrase(): Promise<string> {
+  if (process.env.MADEBY_PASSPHRASE) return process.env.MADEBY_PASSPHRASE;
+  if (!hasTerminal())
+    throw new MadebyError('usage', 'There is no terminal to ask for a passphrase in.', {
+      fix: 'Set MADEBY_PASSPHRASE.',
+    });
+  const passphrase = await askSecret('New passphrase');
+  if (passphrase !== '' && passphrase === (await askSecret('The same again'))) return passphrase;
+  throw new MadebyError('usage', 'The passphrases are empty or differ, so no key was made.', {
+    fix: 'Run the command again.',
+  });
+}
+
+async function existingKey(): Promise<PublicKey> {
+  const key = await readPublicHalf(process.env);
+  if (key) return key;
+  throw new MadebyError('usage', 'there is no signing key here.', {
+    file: defaultKeyFile(process.env),
+    fix: 'Run: madeby keygen',
+  });
+}
+
+export function register(program: Command): void {
+  withExamples(program.command('keygen'), 'madeby keygen', 'madeby keygen --out ../release-key')
+    .description('make a signing key, and print the command that an admin runs to register it')
+    .option('--out <file>', 'write FILE and FILE.pub (default: in your config folder)')
+    .option('--passphrase', 'protect the key with a passphrase')
+    .option('--show', 'make no key; print the command for the one you have')
+    .action(async (flags: { out?: string; passphrase?: boolean; show?: boolean }) => {
+      const file = flags.out === undefined ? defaultKeyFile(process.env) : resolve(flags.out);
+      const key = flags.show
+        ? await existingKey()
+        : await generateKey(file, { passphrase: flags.passphrase ? await newPassphrase() : undefined });
+      if (!flags.show)
+        say(`Made your signing key: ${file}`, 'Keep that file to yourself, and out of any repository.', '');
+      say(
+        'Send this line to an admin. It holds only the public half:',
+        `  madeby contributor add YOUR-ID --role artist --key ${key.spki}`,
+      );
+    });
+}

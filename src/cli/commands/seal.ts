@@ -1,0 +1,15 @@
+import type { Command } from 'commander';
+import { seal } from '../../attest/registry/seal.js';
+import { printSealing } from '../sealing.js';
+import { session, withExamples } from '../session.js';
+
+export function register(program: Command): void {
+  withExamples(program.command('seal'), 'madeby seal', 'madeby seal --base origin/develop')
+    .description('as an admin, sign the registry, policy and workflow as they are now')
+    .option('--base <ref>', 'the branch that the change will merge into (default: main or master)')
+    .option('--reason <text>', 'why they changed')
+    .action(async (flags: { base?: string; reason?: string }) => {
+      const sealing = await seal({ ...session(), ...flags });
+      printSealing(sealing, `Sealed the changes to ${sealing.changed.join(', ')}.`);
+    });
+}

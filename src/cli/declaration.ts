@@ -1,0 +1,61 @@
+import { type Command, Option } from 'commander';
+import type { Declaration } from '../attest/declaration.js';
+import type { Signing } from '../attest/sign.js';
+import { METHODS } from '../records/vocabulary.js';
+import { findingsText } from '../report/text.js';
+import { plural, printable } from '../text.js';
+import { painterFor, write } from './output.js';
+
+export interface DeclarationFlags extends Partial<Omit<Declaration, 'transforms' | 'assetType' | 'uses' | 'consents'>> {
+  in?: string[];
+  transform?: string[];
+  type?: string;
+  use?: string[];
+  consent?: string[];
+}
+
+/** The flags that `sign`, `export` and `watch` share. */
+export function withDeclaration(command: Command): Command {
+  return command
+    .option('--tool <id>', 'the registered tool that made the files')
+    .option('--tool-version <version>', "that tool's version")
+    .option('--in <file...>', 'what the files were made from')
+    .option('--transform <name...>', "what the tool did (default: the tool's first)")
+    .addOption(new Option('--method <method>', "how they were made (default: the tool's usual one)").choices(METHODS))
+    .option('--type <name>', 'the kind of asset, such as texture or voice')
+    .option('--use <name...>', 'the only uses that they are meant for')
+    .option('--license <spdx>', 'their licence')
+    .option('--license-expires <date>', "the licence's last day")
+    .option('--source <url>', 'where third-party files came from')
+    .option('--credit <text>', 'the line for the credits')
+    .option('--consent <id...>', "performers' consents that they rely on");
+}
+
+export function declared(flags: DeclarationFlags): Partial<Declaration> & { inputs?: string[] } {
+  const { tool, toolVersion, method, license, licenseExpires, source, credit } = flags;
+  return {
+    tool,
+    toolVersion,
+    method,
+    license,
+    licenseExpires,
+    source,
+    credit,
+    inputs: flags.in,
+    transforms: flags.transform,
+    assetType: flags.type,
+    uses: flags.use,
+    consents: flags.consent,
+  };
+}
+
+export function printSigning(
+  { files, findings }: Signing,
+  verb: string,
+  stream: NodeJS.WriteStream = process.stdout,
+): void {
+  const what = files.length === 1 ? printable(files[0] ?? '') : plural(files.length, 'file');
+  write(`${verb} ${what}. Commit .provenance/ with ${files.length === 1 ? 'it' : 'them'}.\n`, stream);
+  if (findings.length > 0)
+    write(`\nThe gate will report:\n${findingsText(findings, painterFor(process.stderr))}`, process.stderr);
+}

@@ -1,0 +1,46 @@
+import { Command } from 'commander';
+import { engineVersion } from '../installation.js';
+
+interface CommandModule {
+  register(program: Command): void;
+}
+
+/** In the order that `--help` shows. A command's code is loaded only when it runs. */
+const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  // Setting up
+  init: () => import('./commands/init.js'),
+  keygen: () => import('./commands/keygen.js'),
+  contributor: () => import('./commands/contributor.js'),
+  tool: () => import('./commands/tool.js'),
+  seal: () => import('./commands/seal.js'),
+  adopt: () => import('./commands/adopt.js'),
+
+  // At the desk
+  export: () => import('./commands/export.js'),
+  sign: () => import('./commands/sign.js'),
+
+  // Checking
+  check: () => import('./commands/check.js'),
+  inspect: () => import('./commands/inspect.js'),
+
+  // Deciding
+
+  // Releasing
+
+  // Showing
+};
+
+/** The program with the one command that was named, or with all of them. */
+export async function createProgram(name = ''): Promise<Command> {
+  const program = new Command('madeby')
+    .description(
+      'Signed provenance for art assets: sign on export, check on merge, attest the release, gate the deploy.',
+    )
+    .version(engineVersion())
+    .enablePositionalOptions()
+    .showHelpAfterError('  fix: Add --help to see what the command takes.')
+    .exitOverride();
+  const wanted = Object.hasOwn(COMMANDS, name) ? [name] : Object.keys(COMMANDS);
+  for (const key of wanted) (await COMMANDS[key]?.())?.register(program);
+  return program;
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import type { Context } from '../attest/project.js';
+import { MadebyError } from '../errors.js';
+import { printable } from '../text.js';
+import { warn } from './output.js';
+import { progressBar } from './progress.js';
+
+export function hasTerminal(): boolean {
+  return Boolean(process.stdin.isTTY && process.stderr.isTTY);
+}
+
+export async function askSecret(message: string): Promise<string> {
+  const { isCancel, password } = await import('@clack/prompts');
+  const answer = await password({ message: printable(message), output: process.stderr });
+  if (isCancel(answer))
+    throw new MadebyError('incomplete', 'Cancelled.', { fix: 'Run the command again when you are ready.' });
+  return answer ?? '';
+}
+
+/** What every command that signs needs from the process. With no terminal, nothing prompts. */
+export function session(): Context {
+  const { env } = process;
+  return {
+    cwd: process.cwd(),
+    env,
+    askPassphrase: hasTerminal() ? (file) => askSecret(`Passphrase for ${file}`) : undefined,
+    timestampUrl: env.MADEBY_TIMESTAMP_URL || undefined,
+    keyless: /^(1|true)$/i.test(env.MADEBY_KEYLESS ?? '')
+      ? { fulcioUrl: env.MADEBY_FULCIO_URL || undefined, rekorUrl: env.MADEBY_REKOR_URL || undefined }
+      : undefined,
+    onProgress: progressBar(),
+    notify: warn,
+  };
+}
+
+const examplesOf = new WeakMap<Command, string[]>();
+
+/** Shown by `--help`, and in the command reference. */
+export function withExamples(command: Command, ...examples: string[]): Command {
+  examplesOf.set(command, examples);
+  return command.addHelpText('after', `\nExamples:\n${examples.map((line) => `  ${line}`).join('\n')}`);
+}
+
+export function examples(command: Command): string[] {
+  return examplesOf.get(command) ?? [];
+}
