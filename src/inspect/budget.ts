@@ -62,6 +62,7 @@ export class Budget {
       this.inflated += result.length;
       return result;
     } catch (error) {
+      this.step(PARTS_PER_START * 10);
       // The work done before a corrupt stream failed is unknown, so it is charged at deflate's greatest ratio.
       this.inflated += Math.min(bytes.length * 1032, MAX_INFLATED_BYTES / 8);
       if (errorCode(error) !== 'ERR_BUFFER_TOO_LARGE') return Buffer.alloc(0);

@@ -16,8 +16,8 @@ export const MAX_DEPTH = 256;
 /** A file in a file, or JSON quoted in JSON. A texture's graph inside a GLB is three levels down. */
 export const MAX_EMBEDDING = 8;
 
-/** One C2PA manifest store, which the engine holds in memory several times over. Thumbnails make up most of it. */
-export const MAX_MANIFEST_BYTES = 32 * MIB;
+/** The C2PA manifests of one file. Real ones are mostly thumbnails, but the engine can expand one forty times over. */
+export const MAX_MANIFEST_BYTES = 16 * MIB;
 
 /** A file whose C2PA manifest is validated. The engine cannot stream, so it needs twice this in memory. */
 export const MAX_VALIDATED_BYTES = 512 * MIB;

@@ -39,9 +39,7 @@ export class Region {
   /** A signature or a short name, as Latin-1. It is cut short at the end of the region. */
   ascii(at: number, length: number): string {
     if (at < 0 || at >= this.size) return '';
-    let text = '';
-    for (const byte of this.read(at, Math.min(length, this.size - at))) text += String.fromCharCode(byte);
-    return text;
+    return Reflect.apply(String.fromCharCode, undefined, this.read(at, Math.min(length, this.size - at)));
   }
 
   /** An unsigned integer of `width` bytes. Past 2^53 it is inexact, but then it is larger than any file. */

@@ -80,11 +80,15 @@ function setVerdict(result: Inspection, report: ManifestStore | string, anchored
 /** Adds the markers of every manifest, valid or not. The verdict is on the file's own, not on its textures'. */
 export async function checkManifests(harvest: Harvest, result: Inspection, anchors?: string): Promise<void> {
   const signed = harvest.scans.filter(({ manifest }) => manifest.length > 0);
+  let manifestBytes = 0;
+  let fileBytes = 0;
   for (const [position, scan] of signed.entries()) {
-    if (scan.manifest.reduce((sum, { size }) => sum + size, 0) > MAX_MANIFEST_BYTES) {
-      throw new OverLimit(`has a C2PA manifest larger than ${mebibytes(MAX_MANIFEST_BYTES)}`);
+    for (const { size } of scan.manifest) manifestBytes += size;
+    if (manifestBytes > MAX_MANIFEST_BYTES) {
+      throw new OverLimit(`has more than ${mebibytes(MAX_MANIFEST_BYTES)} of C2PA manifests`);
     }
-    if (scan.file.size > MAX_VALIDATED_BYTES) {
+    fileBytes += position < MAX_MANIFESTS ? scan.file.size : 0;
+    if (fileBytes > MAX_VALIDATED_BYTES) {
       searchRaw(scan, harvest);
       throw new OverLimit(`has a C2PA manifest, which cannot be validated past ${mebibytes(MAX_VALIDATED_BYTES)}`);
     }

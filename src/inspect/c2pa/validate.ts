@@ -1,3 +1,4 @@
+import { MAX_MANIFEST_BYTES } from '../limits.js';
 import type { Region } from '../region.js';
 import { loadC2pa } from './engine.js';
 
@@ -35,7 +36,11 @@ const MEDIA_TYPES: Record<string, string> = {
 /** Remote manifests, revocation and identity look-ups would each open a connection. */
 function settings(anchors: string | undefined): string {
   return JSON.stringify({
-    core: { allowed_network_hosts: [], decode_identity_assertions: false },
+    core: {
+      allowed_network_hosts: [],
+      decode_identity_assertions: false,
+      max_decompressed_manifest_size_in_mb: MAX_MANIFEST_BYTES / 2 ** 20,
+    },
     verify: { remote_manifest_fetch: false, ocsp_fetch: false },
     ...(anchors ? { trust: { trust_anchors: anchors } } : {}),
   });

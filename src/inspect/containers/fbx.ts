@@ -44,8 +44,8 @@ export const fbx: Container = {
     const readNodes = (from: number, to: number, depth: number): void => {
       checkDepth(depth);
       for (let at = from; at + header <= to; ) {
-        scan.budget.step(5);
-        const end = file.uint(at, word, true);
+        scan.budget.step(10);
+        const end = file.slice(at, header).uint(0, word, true);
         if (end <= at) return;
         const name = file.ascii(at + header, file.uint(at + header - 1, 1));
         const propertiesAt = at + header + name.length;

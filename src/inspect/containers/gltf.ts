@@ -1,10 +1,10 @@
 import { excerpt } from '../markers/list.js';
 import { Region, Truncated } from '../region.js';
 import type { Container, Scan } from '../scan.js';
-import { decodeDataUri } from '../syntax/decode.js';
+import { decodeDataUri, decodeField } from '../syntax/decode.js';
 import { type JsonPath, walkJson } from '../syntax/json.js';
 
-const JSON_START = /^(?:\xef\xbb\xbf)?\s*(?:\{|$)/;
+const JSON_START = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(?:\{|$)/;
 const FIRST_KEY =
   /^\s*\{\s*"(?:asset|accessors|animations|buffers|bufferViews|cameras|extensions\w*|extras|images|materials|meshes|nodes|samplers|scenes?|skins|textures)"\s*:/;
 /** Other JSON has `nodes` or a `scene` too. One of these settles it. */
@@ -32,6 +32,7 @@ function readDocument(text: string, scan: Scan): { tables: Tables; whole: boolea
       }
       const entries = path.length === 3 ? tables.get(path[0]) : undefined;
       if (entries && /^(?:uri|buffer|bufferView|byteOffset|byteLength)$/.test(String(key))) {
+        scan.budget.step(entries.has(path[1]) ? 0 : 10);
         entries.set(path[1], Object.assign(entries.get(path[1]) ?? {}, { [String(key)]: value }));
       }
       if (path[0] === 'asset' || key === 'name' || (key === 'uri' && !value.startsWith('data:'))) report(path, value);
@@ -66,12 +67,12 @@ function readImages(tables: Tables, binary: Region | undefined, scan: Scan): voi
 
 export const gltf: Container = {
   sniff(head, file) {
-    if (!JSON_START.test(head) || !FIRST_KEY.test(file.clip(0, 256).bytes().toString())) return undefined;
+    if (!JSON_START.test(head) || !FIRST_KEY.test(decodeField(file.clip(0, 256).bytes()))) return undefined;
     const ends = [file.clip(0, SNIFF_BYTES), file.clip(Math.max(SNIFF_BYTES, file.size - SNIFF_BYTES))];
-    return ends.some((end) => GLTF_ONLY.test(end.bytes().toString('latin1'))) ? 'glTF' : undefined;
+    return ends.some((end) => GLTF_ONLY.test(decodeField(end.bytes()))) ? 'glTF' : undefined;
   },
   read(file, scan) {
-    const { tables, whole } = readDocument(scan.load(file).toString(), scan);
+    const { tables, whole } = readDocument(decodeField(scan.load(file)), scan);
     readImages(tables, undefined, scan);
     if (!whole) throw new Truncated();
   },

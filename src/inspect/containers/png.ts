@@ -12,7 +12,7 @@ const TEXT_CHUNKS = new Set(['tEXt', 'zTXt', 'iTXt', 'comf']);
 /** Visits each chunk up to IEND, and returns where the image ends. Checksums are left to decoders. */
 export function walkChunks(file: Region, budget: Budget, visit: (type: string, data: Region) => void): number {
   for (let at = 8; ; ) {
-    budget.step(2);
+    budget.step(4);
     const length = file.uint(at, 4);
     const type = file.ascii(at + 4, 4);
     if (type === 'IEND') return at + 12;
@@ -22,11 +22,13 @@ export function walkChunks(file: Region, budget: Budget, visit: (type: string, d
 }
 
 /** ImageMagick and GIMP store other formats' metadata as a name, a length and lines of hex. */
-function readRawProfile(kind: string, text: string, scan: Scan): void {
-  scan.budget.step(text.length / 64);
-  const header = /^\s{0,8}\S{1,32}\s{1,16}\d{1,12}\s/.exec(text)?.[0] ?? '';
-  const lines = Buffer.from(text.slice(header.length), 'latin1').filter((byte) => byte > 0x20) as Buffer;
-  const profile = Region.of(Buffer.from(lines.toString('latin1'), 'hex'));
+function readRawProfile(kind: string, text: Buffer, scan: Scan): void {
+  scan.budget.step(text.length / 16);
+  const header = /^\s{0,8}\S{1,32}\s{1,16}\d{1,12}\s/.exec(text.toString('latin1', 0, 80))?.[0] ?? '';
+  const digits = Buffer.alloc(text.length);
+  let length = 0;
+  for (const byte of text.subarray(header.length)) if (byte > 0x20) digits[length++] = byte;
+  const profile = Region.of(Buffer.from(digits.toString('latin1', 0, length), 'hex'));
   if (kind === 'exif' || kind === 'app1') readExif(profile, scan);
   else if (profile.ascii(0, 4) === '8BIM') readPhotoshopResources(profile, scan);
   else if (kind === 'iptc') readIptc(profile, scan);
@@ -43,7 +45,7 @@ function readText(type: string, data: Region, scan: Scan): void {
   }
   const name = keyword.toString('latin1');
   const profile = /^Raw profile type (\w+)$/.exec(name)?.[1];
-  if (profile) readRawProfile(profile.toLowerCase(), content.toString('latin1'), scan);
+  if (profile) readRawProfile(profile.toLowerCase(), content, scan);
   else scan.field(type, name, content.toString());
 }
 

@@ -54,7 +54,7 @@ export function matchField(name: string, text: string, rules: RuleIndex, budget:
   const key = fieldKey(name);
   const local = localKey(key);
   const role = roleOf(local);
-  budget.step((role === 'other' ? 1 : 3) + value.length / 64);
+  budget.step(2 + Math.min(value.length, 2048) / (role === 'other' ? 16 : 4) + value.length / 64);
 
   const found = namedIn(value, role, rules.names);
   for (const { match, pattern } of [

@@ -13,10 +13,13 @@ type Names = Map<string, KnownName[]>;
 const MAX_NAME_LENGTH = 200;
 /** A credit stands near the start or the end of a text. */
 const CREDIT_WINDOW = 2048;
+const MAX_CREDITS = 8;
 
 /** What may follow a name without making it another: a version, a build, an edition, a company's form. */
 const QUALIFIER =
   /^(?:v|\d+|[a-f]|xl|ai|api|app|com|inc|llc|studio|pro|beta|alpha|turbo|version|gen|gltf|glb|exporter)$/;
+/** Words that make a software field a statement about a generator, or the name of a tool for reading its files. */
+const ABOUT = /^(?:no|not|without|anti|detector|reader|viewer|remover)$/;
 const ADDRESS = /^https?:\/\/(?:[\w-]+\.)*?([\w-]+\.[a-z]+)(?:[/?#]\S*)?$/i;
 
 /** "Made with X" as a sentence of its own, so that "not made with X" and "how art is made with X" are no credit. */
@@ -40,6 +43,7 @@ export function namedIn(value: string, role: Role, names: Names): Match[] {
   const host = ADDRESS.exec(value)?.[1];
   const words = wordsOf(host ?? value);
   if (role === 'tool') {
+    if (words.some((word) => ABOUT.test(word))) return [];
     const first = wordsOf(host ?? value.split(/[(;,]/)[0] ?? '');
     const anywhere = words.flatMap((_, at) => namesAt(words, at, names)).filter(({ kind }) => kind === 'names');
     return [...anywhere, ...namesAt(first, 0, names).filter((name) => isWhole(name, first))].map(({ match }) => match);
@@ -58,7 +62,9 @@ export function creditedIn(value: string, names: Names): Match[] {
     value.length > 2 * CREDIT_WINDOW ? `${value.slice(0, CREDIT_WINDOW)}~${value.slice(-CREDIT_WINDOW)}` : value;
   const found: Match[] = [];
   CREDIT.lastIndex = 0;
-  for (let credit = CREDIT.exec(ends); credit; credit = CREDIT.exec(ends)) {
+  for (let count = 0; count < MAX_CREDITS; count++) {
+    const credit = CREDIT.exec(ends);
+    if (!credit) break;
     const [, verb = '', preposition = '', heading, rest = ''] = credit;
     const sentence = rest.replace(/^(?:https?:\/\/)?(?:www\.)?/, '').split(/[;(|!]|\. | - /)[0] ?? '';
     if (sentence.includes('?')) continue;

@@ -10,7 +10,8 @@ const FIELDS: Record<Exclude<Role, 'other'>, string> = {
     application applicationname app encoder encodedby encodingtool encodersettings writingapp muxingapp vendor
     originatingprogram originator handlername aigenerator aitool aimodel aisystem datagenerator`,
   comment: 'comment comments usercomment xpcomment url purl website www sourceurl',
-  credit: 'artist albumartist author xpauthor creator byline credit source model publisher producer provider engine',
+  credit:
+    'artist albumartist author xpauthor creator byline credit source model publisher producer provider engine copyright',
   label: 'name title xptitle documentname objectname album uri filename filepath preservedfilename layername docname',
   prose: 'lyrics unsyncedlyrics keywords xpkeywords subject text layertext',
 };

@@ -45,16 +45,16 @@ const IMAGES: Rule[] = [
   { generator: 'Leonardo.Ai', names: ['Leonardo.Ai'] },
   { generator: 'Recraft', names: ['Recraft AI'], words: ['Recraft'], keys: ['recraft-signature'] },
   { generator: 'QuiverAI', names: ['QuiverAI', 'quiver.ai', 'Arrow, by QuiverAI'] },
-  { generator: 'NightCafe', names: ['NightCafe'] },
+  { generator: 'NightCafe', words: ['NightCafe'] },
   { generator: 'Krea', names: ['Krea AI'] },
   { generator: 'Reve', names: ['reve.com'] },
   { generator: 'PixAI', names: ['PixAI'] },
-  { generator: 'SeaArt', names: ['SeaArt'] },
+  { generator: 'SeaArt', words: ['SeaArt'] },
   { generator: 'KusArt', names: ['KusArt'] },
   { generator: 'Craiyon', names: ['Craiyon'] },
   { generator: 'PixelLab', names: ['pixellab.ai'] },
   { generator: 'fal', names: ['fal.ai'] },
-  { generator: 'ByteDance AI', names: ['Dreamina', 'Seedream', 'Seedance'], toolNames: ['Doubao', 'Jimeng'] },
+  { generator: 'ByteDance AI', words: ['Dreamina', 'Seedream', 'Seedance'], toolNames: ['Doubao', 'Jimeng'] },
   {
     generator: 'Apple Intelligence',
     names: ['Apple Image Playground', 'Apple Photos Clean Up'],
@@ -64,16 +64,16 @@ const IMAGES: Rule[] = [
 ];
 
 const SOUND: Rule[] = [
-  { generator: 'Suno', names: ['Suno AI', 'suno.com'], words: ['Suno'] },
-  { generator: 'Udio', names: ['Udio AI', 'udio.com'], words: ['Udio'] },
-  { generator: 'ElevenLabs', names: ['ElevenLabs', 'Eleven Labs', 'elevenlabs.io', 'Eleven Music'] },
+  { generator: 'Suno', names: ['Suno AI', 'SunoAI', 'suno.com'], words: ['Suno'] },
+  { generator: 'Udio', names: ['Udio'] },
+  { generator: 'ElevenLabs', names: ['ElevenLabs', 'Eleven Labs', 'elevenlabs.io'], words: ['Eleven Music'] },
   { generator: 'Stable Audio', names: ['stableaudio.com', 'Stable Audio Open'], words: ['Stable Audio'] },
-  { generator: 'AudioCraft', names: ['MusicGen', 'AudioGen'], toolNames: ['AudioCraft'] },
-  { generator: 'Riffusion', names: ['Riffusion', 'producer.ai'] },
+  { generator: 'AudioCraft', words: ['MusicGen', 'AudioGen'], toolNames: ['AudioCraft'] },
+  { generator: 'Riffusion', names: ['riffusion.com', 'producer.ai'], words: ['Riffusion'] },
   { generator: 'ACE-Step', words: ['ACE-Step'] },
-  { generator: 'Mubert', names: ['Mubert'] },
+  { generator: 'Mubert', words: ['Mubert'] },
   { generator: 'Mureka', names: ['mureka.ai'], words: ['Mureka'] },
-  { generator: 'Soundraw', names: ['Soundraw'] },
+  { generator: 'Soundraw', words: ['Soundraw'] },
   { generator: 'AIVA', names: ['aiva.ai'], toolNames: ['AIVA'] },
 ];
 
@@ -91,7 +91,7 @@ const VIDEO: Rule[] = [
 const MODELS: Rule[] = [
   {
     generator: 'Tripo',
-    names: ['Tripo AI', 'Tripo3D', 'tripo3d.ai', 'TripoSR', 'TripoSG'],
+    names: ['Tripo AI', 'TripoAI', 'Tripo3D', 'tripo3d.ai', 'TripoSR', 'TripoSG'],
     words: ['Tripo'],
     label: /(?:^|[^a-z])tripo_(?:(?:node|mesh|mat|material|image|convert|part)(?![a-z])|[a-z_]{0,24}[\da-f]{8}-)/i,
   },
@@ -107,7 +107,12 @@ const MODELS: Rule[] = [
     names: ['Hyper3D', 'hyper3d.ai', 'Hyper3D Rodin', 'Deemos', 'Rodin AI', 'Rodin Gen'],
     toolNames: ['Rodin'],
   },
-  { generator: 'Hunyuan', names: ['Hunyuan3D', 'Tencent Hunyuan', 'HunyuanVideo'], toolNames: ['Hunyuan'], label: /(?:^|[\\/_ ])texture_pbr_(?:20250901|v128)(?!\d)/ },
+  {
+    generator: 'Hunyuan',
+    names: ['Hunyuan3D', 'Tencent Hunyuan', 'HunyuanVideo'],
+    toolNames: ['Hunyuan'],
+    label: /(?:^|[\\/_ ])texture_pbr_(?:20250901|v128)(?!\d)/,
+  },
   { generator: 'Hitem3D', names: ['Hitem3D'] },
   { generator: 'CSM', names: ['csm.ai', 'Common Sense Machines'] },
   { generator: 'TRELLIS', names: ['Microsoft TRELLIS'] },

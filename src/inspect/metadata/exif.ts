@@ -1,6 +1,6 @@
-import { type Region, tolerate } from '../region.js';
+import { type Region, Truncated, tolerate } from '../region.js';
 import type { Scan } from '../scan.js';
-import { decodeField, decodeUtf16 } from '../syntax/decode.js';
+import { decodeField } from '../syntax/decode.js';
 import { readIptc, readPhotoshopResources } from './photoshop.js';
 
 export const TIFF_SIGNATURE = /II[*+]\0|MM\0[*+]/;
@@ -31,8 +31,7 @@ const TYPE_WIDTHS = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 
 function userComment(bytes: Buffer): string {
   const charset = bytes.toString('latin1', 0, 8);
-  if (charset === 'UNICODE\0' && bytes.includes(0, 8)) return decodeUtf16(bytes.subarray(8));
-  return decodeField(/^(?:ASCII|UNICODE|JIS|\0)\0/.test(charset) ? bytes.subarray(8) : bytes);
+  return decodeField(/^(?:ASCII|UNICODE|JIS|\0)\0/.test(charset) ? bytes.subarray(8) : bytes, charset === 'UNICODE\0');
 }
 
 function readTag(tag: number, type: number, value: Region, scan: Scan): void {
@@ -44,13 +43,14 @@ function readTag(tag: number, type: number, value: Region, scan: Scan): void {
   else if (name || type === ASCII) scan.field('EXIF', name ?? `0x${tag.toString(16)}`, value);
 }
 
-/** Every directory of a TIFF or BigTIFF structure. Throws `Truncated` if the first, or its pixels, are cut short. */
+/** Every directory of a TIFF or BigTIFF structure. Throws `Truncated` if the first, its pixels or a tag is cut short. */
 export function readTiff(tiff: Region, scan: Scan): void {
   const little = tiff.ascii(0, 1) === 'I';
   const word = tiff.uint(2, 2, little) === 43 ? 8 : 4;
   const countWidth = word === 8 ? 8 : 2;
   const entryWidth = 4 + 2 * word;
   const directories = new Set([tiff.uint(word, word, little)]);
+  let cut = false;
 
   const readDirectory = (start: number): Map<number, number> => {
     const lastNumbers = new Map<number, number>();
@@ -62,6 +62,7 @@ export function readTiff(tiff: Region, scan: Scan): void {
       const width = TYPE_WIDTHS[type] ?? 0;
       const size = width * tiff.uint(at + 4, word, little);
       const value = tiff.clip(size > word ? tiff.uint(at + 4 + word, word, little) : at + 4 + word, size);
+      cut ||= value.size > 0 && value.size < size;
       if (size === 0 || value.size < width) continue;
       lastNumbers.set(tag, value.uint(value.size - width, width, little));
       if (tag === TAG.exif) directories.add(value.uint(0, width, little));
@@ -78,6 +79,7 @@ export function readTiff(tiff: Region, scan: Scan): void {
     if (!first) first = readDirectory(start);
     else if (start > 0) tolerate(() => readDirectory(start));
   }
+  if (cut) throw new Truncated();
   for (const [offsets, lengths] of PIXEL_TAGS) tiff.slice(first?.get(offsets) ?? 0, first?.get(lengths) ?? 0);
 }
 

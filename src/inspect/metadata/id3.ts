@@ -42,8 +42,9 @@ function readFrame(id: string, frame: Region, scan: Scan): void {
   if (!/^(?:[TW]|COM|A?PIC|GEO|PRIV)/.test(id) || frame.size === 0) return;
   const bytes = scan.load(frame);
   const encoding = bytes[0] as number;
+  const isWide = encoding === 1 || encoding === 2;
   const body = bytes.subarray(1);
-  const report = (name: string, value: Buffer): void => scan.field(`ID3 ${id}`, name, decodeField(value));
+  const report = (name: string, value: Buffer): void => scan.field(`ID3 ${id}`, name, decodeField(value, isWide));
   if (/^[TW]XX/.test(id)) {
     const [name, value] = splitString(body, encoding);
     report(name || 'comment', value);
@@ -67,7 +68,7 @@ function readFrames(tag: Region, version: number, scan: Scan): void {
   const [idWidth, headerWidth] = version === 2 ? [3, 6] : [4, 10];
   const isFrame = (at: number): boolean => /^[A-Z][A-Z\d]{2}[A-Z\d ]?$/.test(tag.ascii(at, idWidth));
   for (let at = 0; isFrame(at); ) {
-    scan.budget.step(4);
+    scan.budget.step(10);
     const plain = tag.uint(at + idWidth, idWidth);
     const start = at + headerWidth;
     // Some taggers write version 2.4 with the plain sizes of 2.3.

@@ -1,30 +1,33 @@
 const SAMPLE_BYTES = 4096;
 
-/** Writers disagree on UTF-16's byte order and often omit its mark, so the zero halves of Latin letters decide. */
-function utf16Order(bytes: Buffer): 'big' | 'little' | undefined {
+/**
+ * Writers disagree on UTF-16's byte order and often omit its mark, so the zero halves of Latin letters decide.
+ * Undefined when fewer than `share` of the characters have one.
+ */
+function utf16Order(bytes: Buffer, share: number): 'big' | 'little' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'little';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'big';
   let big = 0;
   let little = 0;
-  let end = Math.min(bytes.length, SAMPLE_BYTES);
+  let end = bytes.length;
   while (end > 0 && bytes[end - 1] === 0) end--;
   for (let at = 0; at < end && at + 1 < bytes.length; at += 2) {
     if (bytes[at] === 0 && bytes[at + 1] !== 0) big++;
     if (bytes[at] !== 0 && bytes[at + 1] === 0) little++;
   }
-  if (Math.max(big, little) < Math.max(2, end / 8)) return undefined;
+  if (Math.max(big, little) < Math.max(2, (end / 2) * share)) return undefined;
   return big > little ? 'big' : 'little';
 }
 
-export function decodeUtf16(bytes: Buffer, order = utf16Order(bytes)): string {
+/**
+ * Metadata as text. Markers are ASCII, so a legacy code page loses nothing when read as UTF-8.
+ * A field that claims to be UTF-16 is believed on little evidence, since a prompt in Chinese has few zero bytes.
+ */
+export function decodeField(bytes: Buffer, claimsUtf16 = false): string {
+  const order = claimsUtf16 ? utf16Order(bytes, 0) : utf16Order(bytes.subarray(0, SAMPLE_BYTES), 0.25);
+  if (!order) return bytes.toString('utf8');
   const even = bytes.subarray(0, bytes.length & ~1);
   return (order === 'big' ? Buffer.from(even).swap16() : even).toString('utf16le');
-}
-
-/** Metadata as text, whatever it claims to be. Markers are ASCII, so a legacy code page loses nothing as UTF-8. */
-export function decodeField(bytes: Buffer): string {
-  const order = utf16Order(bytes);
-  return order ? decodeUtf16(bytes, order) : bytes.toString('utf8');
 }
 
 /** Without the padding, terminators and byte-order marks around it. */

@@ -17,6 +17,8 @@ interface Frame {
 }
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '', f: '' };
+/** An object with more keys than this is a look-up table, not a generator's settings. */
+const MAX_KEYS = 1024;
 const LITERAL = /[-+.\w]{1,64}/y;
 
 function stringEnd(text: string, start: number): number {
@@ -34,7 +36,7 @@ function decodeString(raw: string, budget: Budget): string {
   try {
     return JSON.parse(`"${raw}"`) as string;
   } catch {
-    budget.step(raw.length >> 2);
+    budget.step(50 + raw.length * 2);
     return raw.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char);
   }
 }
@@ -62,12 +64,12 @@ export function walkJson(text: string, from: number, budget: Budget, visitor: Js
       continue;
     }
     if (char === '"' || char === "'") {
-      budget.step();
+      budget.step(1 + path.length / 32);
       const end = stringEnd(text, at);
       const value = decodeString(text.slice(at + 1, end), budget);
       at = end + 1;
       if (frame?.expectsKey) {
-        frame.keys?.push(value);
+        if (frame.keys && frame.keys.length < MAX_KEYS) frame.keys.push(value);
         frame.expectsKey = false;
         path[path.length - 1] = value;
       } else visitor.value(path, value);

@@ -8,6 +8,7 @@ export interface XmlVisitor {
 }
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const ENTITY = /&(?:#x([\da-f]{1,4})|#(\d{1,5})|(amp|lt|gt|quot|apos));/gi;
 const NAME = /[^\s/<>]{0,256}/y;
 const ATTRIBUTE = /\s{0,4096}([^\s=/<>]{1,256})\s{0,256}=\s{0,256}(["'])/y;
 /** Declared entities are never expanded. One that is built from others has no use but to exhaust a parser. */
@@ -17,11 +18,16 @@ export const localName = (name: string): string => name.slice(name.indexOf(':') 
 
 function decodeEntities(text: string, budget: Budget): string {
   if (!text.includes('&')) return text;
-  // Counted first, because a replacement gathers every match before it calls back.
-  for (let at = text.indexOf('&'); at >= 0; at = text.indexOf('&', at + 1)) budget.step();
-  return text.replace(/&(?:#x([\da-f]{1,4})|#(\d{1,5})|(amp|lt|gt|quot|apos));/gi, (all, hex, decimal, name) =>
-    name ? (ENTITIES[name] ?? all) : String.fromCharCode(hex ? Number.parseInt(hex, 16) : Number(decimal)),
-  );
+  // `replace` would gather every match before the budget could stop it.
+  const parts: string[] = [];
+  let end = 0;
+  for (const { 0: all, 1: hex, 2: decimal, 3: name, index } of text.matchAll(ENTITY)) {
+    budget.step(3);
+    const char = name ? ENTITIES[name] : String.fromCharCode(hex ? Number.parseInt(hex, 16) : Number(decimal));
+    parts.push(text.slice(end, index), char ?? all);
+    end = index + all.length;
+  }
+  return parts.join('') + text.slice(end);
 }
 
 /** Walks XML that need not be well-formed, and fetches nothing. Returns whether the root element was closed. */
@@ -57,7 +63,7 @@ export function walkXml(xml: string, budget: Budget, visitor: XmlVisitor): boole
   };
 
   while (at < xml.length) {
-    budget.step();
+    budget.step(1 + path.length / 32);
     const text = until('<');
     if (/\S/.test(text)) visitor.text(path, decodeEntities(text, budget));
     if (at >= xml.length) break;
