@@ -3,6 +3,7 @@ import type { ScannedFile } from '../policy/facts.js';
 import { encodeStatement, toSubject } from '../records/record.js';
 import { type Declaration, describe, describeInputs, requireTool } from './declaration.js';
 import { planExport } from './exporter/plan.js';
+import { isInProject, runUnwrapped } from './exporter/shims.js';
 import { scanPaths } from './files.js';
 import { type Context, openProject } from './project.js';
 import { attestFiles, rolesToSign, type Signing } from './sign.js';
@@ -25,13 +26,16 @@ const NOTHING: Signing = { files: [], records: [], findings: [] };
 
 /** Runs an exporter and signs what it wrote. Whatever could refuse the signature is asked before it starts. */
 export async function runExport(command: string[], options: ExportOptions): Promise<Export> {
+  const { cwd = process.cwd(), env = process.env } = options;
+  // An exporter runs plug-ins and scripts that have no business with the signing key.
+  const exporterEnv = { ...env, MADEBY_PRIVATE_KEY: undefined, MADEBY_PASSPHRASE: undefined };
+  if (options.shim && !isInProject(cwd)) return { ...NOTHING, status: await runUnwrapped(command, cwd, exporterEnv) };
   const project = await openProject(options);
   const { registry } = project.trust;
   const plan = await planExport({
     command,
     cwd: project.cwd,
-    // An exporter runs plug-ins and scripts that have no business with the signing key.
-    env: { ...(options.env ?? process.env), MADEBY_PRIVATE_KEY: undefined, MADEBY_PASSPHRASE: undefined },
+    env: exporterEnv,
     outputs: options.outputs ?? [],
     inputs: options.inputs ?? [],
     tool: options.tool && requireTool(registry, options.tool).id,

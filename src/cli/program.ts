@@ -18,6 +18,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // At the desk
   export: () => import('./commands/export.js'),
   sign: () => import('./commands/sign.js'),
+  install: () => import('./commands/install.js'),
 
   // Checking
   check: () => import('./commands/check.js'),

@@ -40,8 +40,7 @@ def show_status(text):
     bpy.app.timers.register(lambda: _set_status(None), first_interval=STATUS_SECONDS, persistent=True)
 
 
-def show_failure(reason):
-    title = "Exported, but madeby did not sign it"
+def show_failure(reason, title="Exported, but madeby did not sign it"):
     print(f"madeby: {title}\n{reason}", flush=True)
     lines = [part for line in reason.splitlines() for part in textwrap.wrap(line, POPUP_COLUMNS)]
 
@@ -55,20 +54,20 @@ def show_failure(reason):
             bpy.context.window_manager.popup_menu(draw, title=title, icon="ERROR")
 
 
-def _start(outputs, inputs, log):
+def _start(outputs, inputs, answer, log):
     with open(os.path.join(os.path.dirname(__file__), "settings.json"), encoding="utf-8") as file:
         settings = json.load(file)
     env = dict(os.environ, NO_COLOR="1")
     if "key" in settings:
         env.setdefault("MADEBY_KEY", settings["key"])
     version = ".".join(map(str, bpy.app.version))
-    flags = ["--tool", "blender", "--tool-version", version, "--transform", "export", "--wrapped"]
+    flags = ["--tool", "blender", "--tool-version", version, "--transform", "export", "--wrapped", "--json"]
     return subprocess.Popen(
         [*settings["command"], "sign", *flags, *(f"--in={path}" for path in inputs), "--", *outputs],
         cwd=os.path.dirname(outputs[0]),
         env=env,
         stdin=subprocess.DEVNULL,
-        stdout=log,
+        stdout=answer,
         stderr=log,
         # With no terminal it cannot wait at a prompt that nobody sees, and it finishes even if Blender is closed.
         start_new_session=True,
@@ -76,25 +75,41 @@ def _start(outputs, inputs, log):
     )
 
 
-def sign(outputs, inputs, remark):
-    log = tempfile.TemporaryFile()
+def _text_of(file):
+    with file:
+        file.seek(0)
+        return file.read().decode("utf-8", "replace").strip()
+
+
+def _show_outcome(status, answer, log, summary):
     try:
-        process = _start(outputs, inputs, log)
+        findings = json.loads(answer)["findings"] if status == 0 else None
+    except (ValueError, KeyError):
+        findings = None
+    if findings is None:
+        show_failure(log or f"madeby ended with status {status}.")
+        return
+    errors = ["{path}: {message}\n{fix}".format(**finding) for finding in findings if finding["severity"] == "error"]
+    if errors:
+        show_failure("\n".join(errors), title="Signed, but a pull request with it will be blocked")
+    else:
+        show_status(summary)
+
+
+def sign(outputs, inputs, remark):
+    # Files, not pipes: nothing reads them until the end, and a full pipe would stall the command.
+    answer, log = tempfile.TemporaryFile(), tempfile.TemporaryFile()
+    try:
+        process = _start(outputs, inputs, answer, log)
     except (OSError, ValueError, KeyError) as error:
-        log.close()
         show_failure(f"madeby could not be started: {error}\nRun `madeby install blender` again, then export again.")
         return
 
     def finish():
         if process.poll() is None:
             return POLL_SECONDS
-        with log:
-            log.seek(0)
-            said = log.read().decode("utf-8", "replace").strip()
-        if process.returncode == 0:
-            show_status(f"signed {', '.join(map(os.path.basename, outputs[:3]))}{remark}")
-        else:
-            show_failure(said or f"madeby ended with status {process.returncode}.")
+        what = os.path.basename(outputs[0]) if len(outputs) == 1 else f"{len(outputs)} files"
+        _show_outcome(process.returncode, _text_of(answer), _text_of(log), f"signed {what}{remark}")
         return None
 
     bpy.app.timers.register(finish, persistent=True)

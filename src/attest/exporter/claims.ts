@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../../errors.js';
@@ -16,6 +16,8 @@ const RETRY_MS = 100;
 export interface Claim {
   /** To add to the exporter's environment. */
   env: Environment;
+  /** Keeps the claim standing while this process lives, should madeby be killed and its exporter run on. */
+  share(pid: number): void;
   release(): void;
 }
 
@@ -63,13 +65,15 @@ function stands(file: string, targets: Target[]): boolean {
  */
 export async function claim(cacheDir: string, targets: Target[], env: Environment, onWait: () => void): Promise<Claim> {
   const folder = join(cacheDir, 'running');
-  const id = `${process.pid}-${randomBytes(4).toString('hex')}`;
-  const file = join(folder, id);
+  const id = randomBytes(6).toString('hex');
+  const file = join(folder, `${process.pid}-${id}`);
+  const posted = [file];
   const family = [...(env[ENCLOSING]?.split(',') ?? []), id];
   mkdirSync(folder, { recursive: true });
   for (let attempt = 0; ; attempt++) {
     writeFileSync(file, JSON.stringify(targets));
-    if (!readdirSync(folder).some((other) => !family.includes(other) && stands(join(folder, other), targets))) break;
+    const others = readdirSync(folder).filter((name) => !family.some((member) => name.endsWith(`-${member}`)));
+    if (!others.some((other) => stands(join(folder, other), targets))) break;
     rmSync(file, { force: true });
     if (attempt === 0) onWait();
     await sleep(RETRY_MS * (0.5 + Math.random()));
@@ -83,9 +87,18 @@ export async function claim(cacheDir: string, targets: Target[], env: Environmen
   }, HEARTBEAT_MS).unref();
   return {
     env: { [ENCLOSING]: family.join(',') },
+    share(pid) {
+      const second = join(folder, `${pid}-${id}`);
+      posted.push(second);
+      try {
+        linkSync(file, second);
+      } catch {
+        // Some disks have no hard links. The first claim still stands.
+      }
+    },
     release() {
       clearInterval(heartbeat);
-      rmSync(file, { force: true });
+      for (const each of posted) rmSync(each, { force: true });
     },
   };
 }

@@ -11,7 +11,13 @@ export async function spawner(): Promise<typeof spawn> {
 }
 
 /** Runs the exporter on the caller's terminal, and gives its exit status as a shell would. */
-export async function launch(program: string, args: string[], cwd: string, env: Environment): Promise<number> {
+export async function launch(
+  program: string,
+  args: string[],
+  cwd: string,
+  env: Environment,
+  onStart?: (pid: number) => void,
+): Promise<number> {
   const start = await spawner();
   let interruption: NodeJS.Signals | undefined;
   const forward = (signal: NodeJS.Signals) => {
@@ -22,6 +28,7 @@ export async function launch(program: string, args: string[], cwd: string, env: 
   for (const signal of SIGNALS) process.on(signal, forward);
   // Blender resolves paths against PWD, which only a shell keeps up to date.
   const child = start(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: 'inherit' });
+  if (child.pid !== undefined) onStart?.(child.pid);
   try {
     return await new Promise<number>((resolve, reject) => {
       child.on('error', (cause) => {

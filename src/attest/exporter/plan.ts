@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { MadebyError } from '../../errors.js';
-import { launch } from './launch.js';
 import { findProgram, programName, withoutShims } from './program.js';
 import type { Environment, Reading, Recipe, RecipeSpec } from './recipe.js';
 import { builtInRecipe } from './recipes/built-in.js';
 import { declaredRecipe } from './recipes/declared.js';
 import { type ExportResult, runJob, type WhileExclusive } from './run.js';
+import { runUnwrapped } from './shims.js';
 import { filesOf, isFile, statIfPresent } from './targets.js';
 
 export type { RecipeSpec } from './recipe.js';
@@ -96,7 +96,7 @@ function declaredInputs({ inputs, cwd }: ExportRequest): string[] {
 }
 
 /** A shim must not break a build. What it cannot sign it runs as it is, and the gate then finds no record. */
-function passThrough(request: ExportRequest, program: string, tool: string, problem?: MadebyError): ExportPlan {
+function passThrough(request: ExportRequest, tool: string, problem?: MadebyError): ExportPlan {
   const { command, cwd, env, notify } = request;
   return {
     tool,
@@ -106,8 +106,7 @@ function passThrough(request: ExportRequest, program: string, tool: string, prob
     passThrough: true,
     async run() {
       if (problem) notify?.(`${problem.message} It runs unsigned; use \`madeby export\` for this call.`);
-      const status = await launch(program, command.slice(1), cwd, withoutShims(env, cwd));
-      return { status, written: [], lateInputs: [] };
+      return { status: await runUnwrapped(command, cwd, env), written: [], lateInputs: [] };
     },
   };
 }
@@ -123,7 +122,7 @@ export async function planExport(request: ExportRequest): Promise<ExportPlan> {
   const name = programName(command);
   const tool = chooseTool(request, name);
   if (tool instanceof MadebyError) {
-    if (shim) return passThrough(request, findProgram(command, cwd, env), name, tool);
+    if (shim) return passThrough(request, name, tool);
     throw tool;
   }
 
@@ -131,9 +130,8 @@ export async function planExport(request: ExportRequest): Promise<ExportPlan> {
   const reading = (await recipe?.read({ name, args, cwd, env })) ?? UNREAD;
   const problem = whyUnsignable(request, name, reading);
   if (problem && !shim) throw problem;
-  const program = findProgram(command, cwd, env);
-  if (shim && reading.exportsNothing) return passThrough(request, program, tool.id);
-  if (problem) return passThrough(request, program, tool.id, problem);
+  if (shim && reading.exportsNothing) return passThrough(request, tool.id);
+  if (problem) return passThrough(request, tool.id, problem);
 
   const inputs = [...new Set([...declaredInputs(request), ...reading.inputs.filter(isFile)])];
   const missing = request.inputs.length > 0 ? [] : reading.inputs.filter((file) => !isFile(file));
@@ -141,7 +139,7 @@ export async function planExport(request: ExportRequest): Promise<ExportPlan> {
   const inPlace = outputs.every((path) => inputs.includes(path) || statIfPresent(path)?.isDirectory());
   const job = {
     name,
-    program,
+    program: findProgram(command, cwd, env),
     args,
     cwd,
     env: recipe ? withoutShims(env, cwd) : env,

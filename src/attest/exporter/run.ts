@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, relative } from 'node:path';
 import { MadebyError } from '../../errors.js';
 import { compareText, shellWord } from '../../text.js';
-import { claim } from './claims.js';
+import { type Claim, claim } from './claims.js';
 import { launch } from './launch.js';
 import type { Environment, Reading, Testimony } from './recipe.js';
 import { isFile, outwaitClock, rewritten, statIfPresent, survey, type Target, writtenSince } from './targets.js';
@@ -97,13 +97,13 @@ function requireKnownInputs(job: Job, testimony: Testimony | undefined): void {
   }
 }
 
-async function observe(job: Job, targets: Target[], env: Environment): Promise<ExportResult> {
+async function observe(job: Job, targets: Target[], turn: Claim | undefined): Promise<ExportResult> {
   const before = survey(targets);
   await outwaitClock(before);
   const witness = job.reading.witness?.(job.cacheDir ?? tmpdir());
   try {
     const args = witness?.args ?? job.reading.args ?? job.args;
-    const status = await launch(job.program, args, job.cwd, { ...env, ...witness?.env });
+    const status = await launch(job.program, args, job.cwd, { ...job.env, ...turn?.env, ...witness?.env }, turn?.share);
     const testimony = witness?.testify(status);
     if (status !== 0) return { status, written: [], lateInputs: [] };
 
@@ -143,7 +143,7 @@ export async function runJob(job: Job, whileExclusive?: WhileExclusive): Promise
         fix: 'Run the command again.',
       });
     }
-    const result = await observe(job, targets, { ...job.env, ...turn?.env });
+    const result = await observe(job, targets, turn);
     if (result.written.length > 0) await whileExclusive?.(result);
     return result;
   } finally {

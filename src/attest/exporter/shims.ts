@@ -1,8 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { MadebyError } from '../../errors.js';
 import { writeFileAtomic } from '../../write-file.js';
-import { SHIM_MARKER } from './program.js';
+import { launch } from './launch.js';
+import { findProgram, SHIM_MARKER, withoutShims } from './program.js';
+import type { Environment } from './recipe.js';
 import { statIfPresent } from './targets.js';
 
 export interface ShimRequest {
@@ -61,4 +63,13 @@ export function writeShims({ folder, commands, madeby }: ShimRequest): string[] 
   writeFileAtomic(join(folder, SHIM_MARKER), `${NOTE} Keep this file: it is how the real programs are told apart.\n`);
   for (const { file, text } of shims) writeFileAtomic(file, text, { mode: 0o755 });
   return names;
+}
+
+/** Shims stay on PATH when their user works elsewhere, and there they must do nothing but run the program. */
+export function isInProject(folder: string): boolean {
+  return existsSync(join(folder, '.provenance')) || (dirname(folder) !== folder && isInProject(dirname(folder)));
+}
+
+export function runUnwrapped([command = '', ...args]: string[], cwd: string, env: Environment): Promise<number> {
+  return launch(findProgram(command, cwd, env), args, cwd, withoutShims(env, cwd));
 }

@@ -20,8 +20,8 @@ outcomes = []
 
 
 def counting(show):
-    def count(text):
-        show(text)
+    def count(text, **options):
+        show(text, **options)
         outcomes.append(text)
 
     return count

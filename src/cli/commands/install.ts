@@ -1,0 +1,48 @@
+import { delimiter, resolve } from 'node:path';
+import type { Command } from 'commander';
+import { installBlenderAddon } from '../../attest/exporter/blender-addon.js';
+import { builtInRecipe } from '../../attest/exporter/recipes/built-in.js';
+import { writeShims } from '../../attest/exporter/shims.js';
+import { openProject } from '../../attest/project.js';
+import { installedPath } from '../../installation.js';
+import { shellWord } from '../../text.js';
+import { say } from '../output.js';
+import { withExamples } from '../session.js';
+
+export function register(program: Command): void {
+  const group = program.command('install').description('sign exports without typing `madeby export`');
+  const madeby = [process.execPath, installedPath('dist/madeby.js')];
+
+  withExamples(
+    group.command('blender'),
+    'madeby install blender',
+    'madeby install blender --blender /opt/blender/blender',
+  )
+    .description("install and enable the add-on that signs what Blender's File > Export writes")
+    .option('--blender <file>', "Blender's program (default: blender on PATH)")
+    .action(async ({ blender }: { blender?: string }) => {
+      const { folder, version } = await installBlenderAddon({ blender, madeby, env: process.env });
+      say(
+        `Installed the add-on for Blender ${version} in ${folder}.`,
+        'If Blender is open, close it and run this again, because it saves its own preferences when it quits.',
+      );
+    });
+
+  withExamples(group.command('shims'), 'madeby install shims ~/madeby-shims')
+    .description('write stand-ins for the exporters, so that build scripts sign without being edited')
+    .argument('<dir>', 'a new or empty folder')
+    .action(async (dir: string) => {
+      const tools = [...(await openProject({})).trust.registry.tools.values()];
+      const commands = tools
+        .filter(({ id, recipe }) => recipe ?? builtInRecipe(id))
+        .flatMap(({ id, commands = [id] }) => commands);
+      const folder = resolve(dir);
+      const names = writeShims({ folder, commands, madeby });
+      say(
+        `Wrote shims for ${names.join(', ')}. Put them first on PATH when you build:`,
+        process.platform === 'win32'
+          ? `  set "PATH=${folder}${delimiter}%PATH%"`
+          : `  export PATH=${shellWord(folder)}${delimiter}"$PATH"`,
+      );
+    });
+}
