@@ -11,6 +11,7 @@ export { type Signing, type SignOptions, sign } from './attest/sign.js';
 export { MadebyError } from './errors.js';
 export { type InspectedFile, inspectPaths as inspect } from './gate/inspect-paths.js';
 export type { Finding, Verdict } from './policy/finding.js';
+export { type ReportOptions, type WrittenReport, writeReport } from './report/site/write-report.js';
 
 export type CheckOptions = Pick<GateOptions, 'cwd' | 'staged' | 'base' | 'head' | 'stage' | 'cache'>;
 

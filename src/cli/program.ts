@@ -29,6 +29,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // Releasing
 
   // Showing
+  report: () => import('./commands/report.js'),
 };
 
 /** The program with the one command that was named, or with all of them. */

@@ -1,8 +1,9 @@
 // What every report is drawn from: plain data and the few judgements on it that all reports must share.
 // The page's script imports this file too, so it uses nothing of Node.
+import type { AssetClass, DerivedMethod as Method } from '../policy/scales.js';
+import { isAi } from '../records/vocabulary.js';
 
-export type AssetClass = 'A' | 'B' | 'C';
-export type Method = 'human' | 'captured' | 'procedural' | 'legacy' | 'unknown' | 'ai-assisted' | 'ai-generated';
+export type { AssetClass, Method };
 
 export interface InventoryFinding {
   code: string;
@@ -12,6 +13,8 @@ export interface InventoryFinding {
   /** Set on a finding that is about a trust file or a record rather than an asset. */
   path?: string;
   waiver?: { until: string; by?: string; reason?: string };
+  /** The last valid day of whatever is about to run out. */
+  expires?: string;
 }
 
 export interface InventoryInput {
@@ -26,7 +29,8 @@ export interface InventoryRecord {
   contributor: string;
   time: string;
   origin: string;
-  method: Method;
+  /** Absent for a plain transform, which takes its inputs' method. */
+  method?: Method;
   tool?: string;
   transforms: string[];
   inputs: InventoryInput[];
@@ -39,12 +43,17 @@ export interface Provenance {
   method: Method;
   assetType?: string;
   uses: string[];
+  /** Everyone who signed a record of the asset or of an ancestor. */
   contributors: string[];
+  /** Those who made something. To adopt a file, convert it or sign for a third party's is not to make it. */
+  makers: string[];
   tools: string[];
   transforms: string[];
   licenses: string[];
-  source?: string;
-  credit?: string;
+  /** The last day of the licence that ends first. */
+  licenseEnds?: string;
+  /** One for each credited, licensed or third-party work in the lineage. */
+  attributions: { credit?: string; license?: string; source?: string }[];
   consents: string[];
   approvals: { by?: string; use?: string }[];
   /** A `weak` marker is a hint that an innocent file could carry too. */
@@ -69,12 +78,6 @@ export interface UnlistedAssets {
   aiStatus: AiStatus;
 }
 
-export interface Expiry {
-  what: string;
-  until: string;
-  path?: string;
-}
-
 export interface Inventory {
   project: string;
   /** When the report was made, in ISO 8601. */
@@ -88,7 +91,6 @@ export interface Inventory {
   records: InventoryRecord[];
   /** Findings that belong to no asset. */
   findings: InventoryFinding[];
-  expiries: Expiry[];
 }
 
 export const METHOD_LABELS: Record<Method, string> = {
@@ -109,7 +111,7 @@ export type AiStatus = 'ai' | 'declared-without' | 'unknown';
 
 /** Whatever nobody vouches for is unknown, and so is a declaration that a marker in the file contradicts. */
 export function aiStatus({ class: assetClass, method, markers }: Provenance): AiStatus {
-  if (method === 'ai-assisted' || method === 'ai-generated') return 'ai';
+  if (isAi(method)) return 'ai';
   if (method === 'legacy' || method === 'unknown' || assetClass === undefined || assetClass === 'C') return 'unknown';
   return markers.some((marker) => !marker.weak) ? 'unknown' : 'declared-without';
 }
@@ -126,28 +128,8 @@ export function standing({ findings }: Pick<InventoryAsset, 'findings'>): Standi
   return findings.length > 0 ? 'warning' : 'clear';
 }
 
-export type ContentKind = 'image' | 'model' | 'video' | 'audio' | 'font' | 'text' | 'other';
-
-const EXTENSIONS: Record<Exclude<ContentKind, 'other'>, string> = {
-  image:
-    'png apng jpg jpeg jxl gif webp avif heic heif bmp tga tif tiff exr hdr dds ktx ktx2 basis astc ico svg eps ai ' +
-    'psd psb kra xcf ora clip ase aseprite afphoto afdesign procreate sbs sbsar spp',
-  model: 'glb gltf fbx obj mtl dae usd usda usdc usdz blend ma mb max c4d 3ds abc ply stl vox vrm ztl bvh',
-  video: 'mp4 m4v mov webm mkv avi ogv bik bk2',
-  audio: 'wav mp3 ogg oga opus flac aac m4a aif aiff wma wem mid midi xm mod it s3m bank',
-  font: 'ttf otf ttc woff woff2',
-  text: 'txt md po ink yarn srt vtt',
-};
-const KINDS = new Map(
-  Object.entries(EXTENSIONS).flatMap(([kind, list]) => list.split(' ').map((name) => [name, kind as ContentKind])),
-);
-
-export function extensionOf(path: string): string {
-  return /\.([^./]+)$/.exec(path)?.[1]?.toLowerCase() ?? '';
-}
-
-export function contentKind(path: string): ContentKind {
-  return KINDS.get(extensionOf(path)) ?? 'other';
+export function attributed({ attributions }: Provenance, field: 'credit' | 'source'): string[] {
+  return [...new Set(attributions.flatMap((attribution) => attribution[field] ?? []))];
 }
 
 export interface Totals {

@@ -16,6 +16,8 @@ export function asset(path, { content = path, findings = [], records = [], ...pr
       method: 'human',
       uses: [],
       contributors: ['artist-1'],
+      makers: ['artist-1'],
+      attributions: [],
       tools: ['krita'],
       transforms: [],
       licenses: [],
@@ -27,13 +29,15 @@ export function asset(path, { content = path, findings = [], records = [], ...pr
   };
 }
 
-export const legacy = (path) => asset(path, { class: 'C', method: 'legacy', contributors: ['admin-1'], tools: [] });
+export const legacy = (path) =>
+  asset(path, { class: 'C', method: 'legacy', contributors: ['admin-1'], makers: [], tools: [] });
 
 export const unattested = (path) =>
   asset(path, {
     class: undefined,
     method: 'unknown',
     contributors: [],
+    makers: [],
     tools: [],
     findings: [{ code: 'unattested', severity: 'error', message: 'Nobody vouches for it.', fix: 'madeby sign' }],
   });
@@ -54,7 +58,6 @@ export function inventory(assets, fields = {}) {
     unlisted: [],
     records: [],
     findings: [],
-    expiries: [],
     ...fields,
   };
 }
@@ -65,3 +68,11 @@ export function picture(width, height, rgba) {
   png.data.fill(Buffer.from(rgba));
   return PNG.sync.write(png);
 }
+
+/** Reads assets from an object of contents by path. */
+export const readerOf = (files) => async (assets) =>
+  new Map(
+    assets
+      .filter(({ path }) => Object.hasOwn(files, path))
+      .map(({ path, sha256 }) => [sha256, Buffer.from(files[path])]),
+  );

@@ -1,8 +1,8 @@
+import { typeByExtension } from '../../policy/assets.js';
+import { isAi } from '../../records/vocabulary.js';
 import { compareText, plural } from '../../text.js';
 import {
   aiStatus,
-  type ContentKind,
-  contentKind,
   formatCount,
   groupBy,
   type Inventory,
@@ -16,15 +16,16 @@ import { markdownText } from './markdown-text.js';
 /** A draft is for reading. The CSV has every row. */
 const MAX_LISTED_ASSETS = 200;
 
-export const KIND_LABELS: Record<ContentKind, string> = {
+const KIND_LABELS = {
   image: 'Images and textures',
   model: '3D models and animation',
   video: 'Video',
   audio: 'Sound, music and voice',
   font: 'Fonts',
-  text: 'Text',
   other: 'Other files',
 };
+
+type ContentKind = keyof typeof KIND_LABELS;
 
 /** The counts behind both stores' drafts. */
 export interface AiUse {
@@ -38,12 +39,8 @@ export interface AiUse {
   unknown: InventoryAsset[];
 }
 
-function isAi(method: string | undefined): boolean {
-  return method === 'ai-assisted' || method === 'ai-generated';
-}
-
 export function aiUse({ assets, records }: Inventory, kinds?: ContentKind[]): AiUse {
-  const chosen = kinds ? assets.filter(({ path }) => kinds.includes(contentKind(path))) : assets;
+  const chosen = kinds ? assets.filter(({ path }) => kinds.includes(typeByExtension(path) as ContentKind)) : assets;
   const byStatus = groupBy(chosen, ({ provenance }) => [aiStatus(provenance)]);
   const ai = byStatus.get('ai') ?? [];
   const generated = ai.filter(({ provenance }) => provenance.method === 'ai-generated').length;

@@ -1,5 +1,5 @@
 import { compareText, plural } from '../../text.js';
-import { groupBy, type Inventory, type InventoryAsset, subjectOf } from '../inventory.js';
+import { attributed, groupBy, type Inventory, type InventoryAsset, subjectOf } from '../inventory.js';
 import { markdownText } from './markdown-text.js';
 
 function sorted<T>(groups: Map<string, T>): [string, T][] {
@@ -16,27 +16,28 @@ function counted(assets: InventoryAsset[], keysOf: (asset: InventoryAsset) => st
   );
 }
 
-function attribution({ provenance: { credit, source, licenses } }: InventoryAsset): string[] {
-  if (!credit && !source && licenses.length === 0) return [];
-  const parts = [
-    credit ? `**${markdownText(credit)}**` : 'No credit line recorded',
-    licenses.length > 0 ? `Licence: ${licenses.map(markdownText).join(' and ')}` : 'No licence recorded',
-    ...(source ? [`Source: ${markdownText(source)}`] : []),
-  ];
-  return [parts.join(' · ')];
+function attributionLines({ provenance }: InventoryAsset): string[] {
+  const lines = provenance.attributions.map(({ credit, license, source }) =>
+    [
+      credit ? `**${markdownText(credit)}**` : 'No credit line recorded',
+      license ? `Licence: ${markdownText(license)}` : 'No licence recorded',
+      ...(source ? [`Source: ${markdownText(source)}`] : []),
+    ].join(' · '),
+  );
+  return [...new Set(lines)];
 }
 
 export function credits(inventory: Inventory): string {
   const { assets } = inventory;
-  const works = sorted(groupBy(assets, attribution)).flatMap(([line, all]) => [
+  const works = sorted(groupBy(assets, attributionLines)).flatMap(([line, all]) => [
     `- ${line}`,
     ...all.map(({ path }) => `  - ${markdownText(path)}`),
   ]);
-  // Whoever adopted an old file, or signed for a third party's, did not make it.
-  const makers = counted(assets, ({ provenance }) =>
-    provenance.class === 'C' || provenance.source ? [] : provenance.contributors,
-  );
-  const unknown = assets.filter(({ provenance: p }) => !p.credit && (p.class === undefined || p.class === 'C')).length;
+  const makers = counted(assets, ({ provenance }) => provenance.makers);
+  const unknown = assets.filter(
+    ({ provenance }) =>
+      (provenance.class ?? 'C') === 'C' && provenance.makers.length + attributed(provenance, 'credit').length === 0,
+  ).length;
   const unlisted = inventory.unlisted.reduce((sum, { count }) => sum + count, 0);
   return [
     `# Credits for ${markdownText(inventory.project)}`,

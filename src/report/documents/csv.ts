@@ -1,5 +1,5 @@
 import { printable } from '../../text.js';
-import { aiStatus, type Inventory, type InventoryAsset, standing } from '../inventory.js';
+import { aiStatus, attributed, type Inventory, type InventoryAsset, standing } from '../inventory.js';
 
 type Cell = string | number | undefined | string[];
 
@@ -19,8 +19,9 @@ const COLUMNS: Record<string, (asset: InventoryAsset, inventory: Inventory) => C
   approved_by: ({ provenance }) =>
     provenance.approvals.flatMap(({ by, use }) => (by ? (use ? `${by} (${use})` : by) : [])),
   licenses: ({ provenance }) => provenance.licenses,
-  source: ({ provenance }) => provenance.source,
-  credit: ({ provenance }) => provenance.credit,
+  license_ends: ({ provenance }) => provenance.licenseEnds,
+  sources: ({ provenance }) => attributed(provenance, 'source'),
+  credits: ({ provenance }) => attributed(provenance, 'credit'),
   consents: ({ provenance }) => provenance.consents,
   markers: ({ provenance }) =>
     provenance.markers.map(({ generator, weak }) => (weak ? `${generator} (weak)` : generator)),

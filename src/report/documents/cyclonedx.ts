@@ -1,5 +1,5 @@
 import { engineVersion } from '../../installation.js';
-import { aiStatus, groupBy, type Inventory, type InventoryAsset, standing } from '../inventory.js';
+import { aiStatus, attributed, groupBy, type Inventory, type InventoryAsset, standing } from '../inventory.js';
 
 function properties(values: Record<string, string | string[] | undefined>): { name: string; value: string }[] {
   return Object.entries(values).flatMap(([name, value]) =>
@@ -29,8 +29,8 @@ function component(asset: InventoryAsset, inventory: Inventory): object {
       tool: provenance.tools,
       transform: provenance.transforms,
       'approved-by': provenance.approvals.flatMap(({ by }) => by ?? []),
-      source: provenance.source,
-      credit: provenance.credit,
+      source: attributed(provenance, 'source'),
+      credit: attributed(provenance, 'credit'),
       waived: asset.findings.flatMap(({ code, waiver }) => (waiver ? `${code} until ${waiver.until}` : [])),
       record: asset.records.flatMap((position) => inventory.records[position]?.id ?? []),
     }),

@@ -19,7 +19,6 @@ function advice({ total, ai, unknown }: AiUse): string[] {
 /** Follows the "Generative AI disclosure" field of an itch.io project's edit page: yes or no, then four kinds. */
 export function itchDisclosure(inventory: Inventory): string {
   const all = aiUse(inventory);
-  const text = aiUse(inventory, ['text']);
   const other = aiUse(inventory, ['other']);
   const unsorted = other.ai.length + other.unknown.length > 0;
   return [
@@ -33,7 +32,7 @@ export function itchDisclosure(inventory: Inventory): string {
     '|---|---|',
     `| Graphics | ${answer(aiUse(inventory, ['image', 'model', 'video', 'font']))} |`,
     `| Sound | ${answer(aiUse(inventory, ['audio']))} |`,
-    `| Text & Dialog | ${answer(text)} |`,
+    '| Text & Dialog | Not covered by the records: answer this yourself |',
     '| Code | Not covered by the records: answer this yourself |',
     ...(unsorted ? [`| Other files, for you to place | ${answer(other)} |`] : []),
     '',

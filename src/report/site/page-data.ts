@@ -30,5 +30,7 @@ export interface PageExtras {
   thumbnails: Record<string, string>;
   /** How many pictures have none because the report reached its limit. */
   thumbnailsOmitted: number;
+  /** Extensions, separated by spaces, for each kind of content that has an icon. */
+  kinds: Record<'image' | 'model' | 'audio' | 'video' | 'font', string>;
   documents: { file: string; title: string }[];
 }

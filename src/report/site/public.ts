@@ -1,5 +1,5 @@
 import { compareText } from '../../text.js';
-import { aiStatus, type Inventory, type InventoryAsset, type UnlistedAssets } from '../inventory.js';
+import { aiStatus, type Inventory, type InventoryAsset, totalsOf, type UnlistedAssets } from '../inventory.js';
 
 export interface ShippedFile {
   path: string;
@@ -17,17 +17,25 @@ function publicAsset({ sha256, size, provenance, findings }: InventoryAsset, pat
       tools: provenance.tools,
       transforms: provenance.transforms,
       licenses: provenance.licenses,
-      credit: provenance.credit,
+      attributions: provenance.attributions.flatMap(({ credit, license }) =>
+        credit || license ? { credit, license } : [],
+      ),
       approvals: provenance.approvals.map(() => ({})),
       markers: provenance.markers.filter(({ weak }) => !weak).map(({ generator }) => ({ generator, weak: false })),
       uses: [],
       contributors: [],
+      makers: [],
       consents: [],
     },
     findings: findings.flatMap(({ severity, waiver }) => {
       // A studio's own rule ids are finding codes, so even a code is internal.
       if (waiver) {
-        return { code: 'waived', severity, message: 'The studio waived a rule.', waiver: { until: waiver.until } };
+        return {
+          code: 'waived',
+          severity,
+          message: `The studio waived a rule until ${waiver.until}.`,
+          waiver: { until: waiver.until },
+        };
       }
       return severity === 'error' ? { code: 'blocked', severity, message: 'It fails the policy.' } : [];
     }),
@@ -55,9 +63,6 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
     const key = `${facts.class} ${facts.method} ${status}`;
     unlisted.set(key, { ...facts, aiStatus: status, count: (unlisted.get(key)?.count ?? 0) + 1 });
   }
-  const failing = [...inventory.findings, ...inventory.assets.flatMap((asset) => asset.findings)].some(
-    ({ severity, waiver }) => severity === 'error' && !waiver,
-  );
   return {
     project: inventory.project,
     time: inventory.time,
@@ -66,7 +71,8 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
     assets: [...listed.values()].sort((a, b) => compareText(a.path, b.path)),
     unlisted: [...unlisted].sort(([a], [b]) => compareText(a, b)).map(([, group]) => group),
     records: [],
-    findings: failing ? [{ code: 'blocked', severity: 'error', message: 'The release fails its policy.' }] : [],
-    expiries: [],
+    findings: totalsOf(inventory).passes
+      ? []
+      : [{ code: 'blocked', severity: 'error', message: 'The release fails its policy.' }],
   };
 }

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { ASSET_EXTENSIONS } from '../../policy/assets.js';
 import { writeFileAtomic } from '../../write-file.js';
 import { badge } from '../documents/badge.js';
 import { credits } from '../documents/credits.js';
@@ -9,7 +10,7 @@ import { itchDisclosure } from '../documents/itch.js';
 import { steamDisclosure } from '../documents/steam.js';
 import type { Inventory } from '../inventory.js';
 import { reportPage } from './html.js';
-import { makeThumbnails, type ReadAsset } from './thumbnails/index.js';
+import { makeThumbnails, type ReadAssets } from './thumbnails/index.js';
 
 const DOCUMENTS = [
   { file: 'disclosure-steam.md', title: 'Steam disclosure draft', render: steamDisclosure, internal: true },
@@ -21,11 +22,12 @@ const DOCUMENTS = [
 ];
 
 /** Writes the page and its documents into `out`, and returns their names. */
-export async function writeSite(inventory: Inventory, out: string, read: ReadAsset): Promise<string[]> {
+export async function writeSite(inventory: Inventory, out: string, read: ReadAssets): Promise<string[]> {
   const documents = DOCUMENTS.filter(({ internal }) => !internal || inventory.audience === 'internal');
   const thumbnails = await makeThumbnails(inventory, read);
   const page = reportPage(inventory, {
     ...thumbnails,
+    kinds: ASSET_EXTENSIONS,
     documents: documents.map(({ file, title }) => ({ file, title })),
   });
   for (const document of DOCUMENTS) {

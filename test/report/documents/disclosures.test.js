@@ -27,7 +27,7 @@ test('the itch.io draft answers each of its kinds', () => {
   const draft = itchDisclosure(mixed);
   expect(draft).toContain('| Graphics | **Yes**: 3 assets |');
   expect(draft).toContain('| Sound | **Cannot be answered yet**: the origin of 1 asset is unknown |');
-  expect(draft).toContain('| Text & Dialog | No such assets are tracked');
+  expect(draft).toContain('| Text & Dialog | Not covered');
 });
 
 test('AI content in a format that nobody knows is still disclosed', () => {

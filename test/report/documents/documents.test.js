@@ -36,13 +36,8 @@ describe('the badge', () => {
 
 describe('the credits', () => {
   test('group third-party work, and credit nobody for adopting or signing for it', () => {
-    const pack = {
-      class: 'B',
-      contributors: ['buyer-1'],
-      credit: 'Sound pack',
-      licenses: ['CC-BY-4.0'],
-      source: 'https://example.com/p',
-    };
+    const attributions = [{ credit: 'Sound pack', license: 'CC-BY-4.0', source: 'https://example.com/p' }];
+    const pack = { class: 'B', contributors: ['buyer-1'], makers: [], attributions };
     const text = credits(inventory([asset('hero.png'), asset('a.ogg', pack), asset('b.ogg', pack), legacy('old.png')]));
     expect(text).toContain('- artist-1 (1 asset)');
     expect(text).toContain(
@@ -53,7 +48,7 @@ describe('the credits', () => {
   });
 
   test('keep markup as text', () => {
-    const text = credits(inventory([asset('1. <b>.png', { credit: '![x](y)\n# *Big*' })]));
+    const text = credits(inventory([asset('1. <b>.png', { attributions: [{ credit: '![x](y)\n# *Big*' }] })]));
     expect(text).toContain(String.raw`**!\[x\](y)\\u000a\# \*Big\***`);
     expect(text).toContain(String.raw`  - 1\. \<b\>.png`);
   });
@@ -84,7 +79,7 @@ describe('the CSV', () => {
     const text = fc.string({ unit: fc.constantFrom(...'=+-@;,"\t\r\n a＝') });
     fc.assert(
       fc.property(text, text, (path, credit) => {
-        const [header, row, extra] = rows(asset(path, { credit }));
+        const [header, row, extra] = rows(asset(path, { attributions: [{ credit }] }));
         expect([cells(row).length, extra]).toEqual([cells(header).length, undefined]);
         for (const cell of [...cells(row), ...row.split(';')]) expect(cell).not.toMatch(/^[\s"]*[=+\-@＝]/);
       }),
@@ -96,7 +91,7 @@ describe('the CSV', () => {
 describe('the bill of materials', () => {
   const validate = (text) => new Validation.JsonStrictValidator(Spec.Version.v1dot6).validate(text);
   const assets = [
-    asset('raw.png', { licenses: ['MIT OR CC0-1.0', 'LicenseRef-store'], source: 'not a URL' }),
+    asset('raw.png', { licenses: ['MIT OR CC0-1.0', 'LicenseRef-store'], attributions: [{ source: 'not a URL' }] }),
     asset('small "one".png', { records: [0], findings: [waived] }),
     asset('copy.png', { content: 'raw.png' }),
     unattested('new.png'),

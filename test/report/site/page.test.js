@@ -5,7 +5,7 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { writeSite } from '../../../src/report/site/write-site.js';
 import { needs, scratch } from '../../support/needs.js';
 import { launchChromium } from '../browser.js';
-import { asset, digest, input, inventory, legacy, picture, record, unattested } from '../sample.js';
+import { asset, digest, input, inventory, legacy, picture, readerOf, record, unattested } from '../sample.js';
 
 let browser;
 afterAll(() => browser?.close());
@@ -15,7 +15,7 @@ async function open(context, data, { files = {}, ...options } = {}) {
   needs(context, 'chromium');
   browser ??= await launchChromium();
   const out = scratch();
-  await writeSite(data, out, async ({ path }) => files[path] && Buffer.from(files[path]));
+  await writeSite(data, out, readerOf(files));
   const page = await browser.newPage({ reducedMotion: 'reduce', ...options });
   page.setDefaultTimeout(60_000);
   const url = pathToFileURL(join(out, 'index.html')).href;
@@ -58,7 +58,11 @@ const studio = inventory(
       tools: ['krita', 'optipng'],
       approvals: [{ by: 'lead-1', use: 'store' }],
     }),
-    asset('art/logo.svg', { content: '<svg>\n</svg>\n', tools: ['inkscape'] }),
+    asset('art/logo.svg', {
+      content: '<svg>\n</svg>\n',
+      tools: ['inkscape'],
+      findings: [{ code: 'expiring', severity: 'warning', message: 'Its licence runs out.', expires: '2026-03-20' }],
+    }),
     asset('art/sky.png', {
       method: 'ai-generated',
       findings: [{ code: 'placeholder', severity: 'warning', message: 'A stand-in.', waiver }],
@@ -71,7 +75,6 @@ const studio = inventory(
       record('packed', { tool: 'optipng', inputs: [input('raw.png', 1)] }),
       record('drawn', { inputs: [input('hero.kra')] }),
     ],
-    expiries: [{ what: 'Licence', until: '2026-03-20', path: 'art/logo.svg' }],
   },
 );
 
@@ -81,9 +84,9 @@ test('it opens with the verdict, what needs attention and thumbnails', async (co
   expect(await page.locator('.count').allInnerTexts()).toEqual(['3', '1', '2']);
   expect(await page.locator('#attention .item').allInnerTexts()).toEqual([
     expect.stringContaining('sound/new.ogg'),
+    expect.stringContaining('Its licence runs out.'),
     expect.stringContaining('1 legacy asset'),
     expect.stringContaining('Waived until 12 Mar 2026 by admin-1: Replaced next sprint'),
-    expect.stringContaining('18 days after this report'),
   ]);
   expect(await page.locator('.asset img').evaluate((image) => image.naturalWidth)).toBe(8);
 });
@@ -161,8 +164,7 @@ test('names full of markup stay text', async (context) => {
     contributors: [name],
     tools: [name, '__proto__'],
     licenses: [name],
-    credit: name,
-    source: 'javascript:console.log(3)',
+    attributions: [{ credit: name, source: 'javascript:console.log(3)' }],
   };
   const findings = [{ code: name, severity: 'error', message: name, fix: name }];
   const records = [record('r', { tool: name, contributor: name, inputs: [input(name)] })];

@@ -6,11 +6,11 @@ import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
 import { MAX_THUMBNAILS, makeThumbnails } from '../../../src/report/site/thumbnails/index.js';
 import { CORPUS, needs } from '../../support/needs.js';
-import { asset, digest, inventory, picture } from '../sample.js';
+import { asset, digest, inventory, picture, readerOf } from '../sample.js';
 
 async function thumbnailsOf(files, fields) {
   const assets = Object.entries(files).map(([path, content]) => asset(path, { content }));
-  const { thumbnails } = await makeThumbnails(inventory(assets, fields), async ({ path }) => Buffer.from(files[path]));
+  const { thumbnails } = await makeThumbnails(inventory(assets, fields), readerOf(files));
   return assets.map(({ sha256 }) => thumbnails[sha256]);
 }
 
@@ -97,6 +97,6 @@ test('a damaged file never stops the report', async () => {
 test('past the limit, assets that need attention come first and the rest are counted', async () => {
   const assets = Array.from({ length: MAX_THUMBNAILS + 2 }, (_, n) => asset(`${n}.svg`));
   assets.push(asset('last.svg', { findings: [{ code: 'unattested' }] }));
-  const { thumbnails, thumbnailsOmitted } = await makeThumbnails(inventory(assets), async () => Buffer.from('<svg/>'));
+  const { thumbnails, thumbnailsOmitted } = await makeThumbnails(inventory(assets), readerOf({ 'last.svg': '<svg/>' }));
   expect([digest('last.svg') in thumbnails, thumbnailsOmitted]).toEqual([true, 3]);
 });

@@ -1,14 +1,14 @@
 import {
+  attributed,
   type InventoryAsset,
   type InventoryFinding,
   type Provenance,
   type Standing,
   standing,
 } from '../../inventory.js';
-import { waiverText } from './attention.js';
 import { type Child, element } from './dom.js';
 import { lineage } from './lineage.js';
-import { classLabel, formatSize, methodTag, splitPath, standingTag, thumbnail } from './parts.js';
+import { classLabel, formatDate, formatSize, madeBy, methodTag, splitPath, standingTag, thumbnail } from './parts.js';
 import type { Report } from './report.js';
 
 const MAY_SHIP: Record<Standing, string> = {
@@ -28,13 +28,14 @@ function answer(question: string, reply: string, note?: string, className = ''):
   );
 }
 
-function who({ class: assetClass, contributors, credit, source }: Provenance): [string, string?] {
-  const signers = contributors.join(', ');
-  if (!assetClass) return ['Nobody vouches for it'];
-  if (assetClass === 'C') return [credit ?? 'Not known', signers ? `Legacy, recorded by ${signers}` : 'Legacy'];
-  if (credit || source) return [credit ?? 'A third party', signers && `Signed for by ${signers}`];
-  const anonymous = assetClass === 'A' ? 'The studio' : 'A vendor or third party';
-  return [signers || anonymous, signers && (assetClass === 'A' ? 'In house' : 'With outside work')];
+const UNNAMED = { A: 'The studio', B: 'A vendor or third party', C: 'Not known' };
+
+function who(provenance: Provenance): [string, string?] {
+  if (!provenance.class) return ['Nobody vouches for it'];
+  const others = provenance.contributors.filter((id) => !provenance.makers.includes(id)).join(', ');
+  const signed =
+    provenance.makers.length > 0 ? 'Also signed by' : provenance.method === 'legacy' ? 'Recorded by' : 'Signed by';
+  return [madeBy(provenance) || UNNAMED[provenance.class], others && `${signed} ${others}`];
 }
 
 function approvedBy({ approvals }: Provenance): string {
@@ -47,9 +48,7 @@ function findingBox(finding: InventoryFinding): HTMLElement {
     'div',
     `finding ${standing({ findings: [finding] })}`,
     element('p', {}, element('code', {}, finding.code), ' ', finding.message),
-    finding.waiver
-      ? element('p', 'quiet', waiverText(finding.waiver))
-      : finding.fix && element('p', 'fix', finding.fix),
+    finding.fix && element('p', 'fix', finding.fix),
   );
 }
 
@@ -61,7 +60,8 @@ function facts({ provenance, sha256, size }: InventoryAsset): HTMLElement {
     ['Class', classLabel(provenance)],
     ['Generator markers', markers.length > 0 && markers],
     ['Licence', provenance.licenses.join(', ')],
-    ['Source', provenance.source],
+    ['Licence ends', provenance.licenseEnds && formatDate(provenance.licenseEnds)],
+    ['Source', attributed(provenance, 'source').join(', ')],
     ['Type', provenance.assetType],
     ['Intended use', provenance.uses.join(', ')],
     ['Consent', provenance.consents.join(', ')],

@@ -3,7 +3,7 @@ import { formatCount, type InventoryAsset, type Provenance, standing } from '../
 import { button, element, fill, section } from './dom.js';
 import type { FacetName, Facets } from './facets.js';
 import { icon } from './icons.js';
-import { methodTag, splitPath, standingTag, thumbnail } from './parts.js';
+import { madeBy, methodTag, splitPath, standingTag, thumbnail } from './parts.js';
 import type { Report } from './report.js';
 
 /** Only one page of rows exists at a time, which is what keeps a list of any length quick. */
@@ -16,9 +16,10 @@ function fold(text: string): string {
 function searcher(): (assets: InventoryAsset[], query: string) => InventoryAsset[] {
   const known = new Map<Provenance, string>();
   const wordsOf = (provenance: Provenance) => {
-    const { contributors, tools, licenses, credit, assetType, method, uses } = provenance;
+    const { contributors, tools, licenses, assetType, method, uses } = provenance;
     const words =
-      known.get(provenance) ?? fold([contributors, tools, licenses, credit, assetType, method, uses].flat().join('\n'));
+      known.get(provenance) ??
+      fold([contributors, tools, licenses, madeBy(provenance), assetType, method, uses].flat().join('\n'));
     known.set(provenance, words);
     return words;
   };
@@ -38,7 +39,7 @@ function searcher(): (assets: InventoryAsset[], query: string) => InventoryAsset
 
 export function assetRow(report: Report, asset: InventoryAsset): HTMLElement {
   const { folder, name } = splitPath(asset.path);
-  const { method, contributors, tools, credit } = asset.provenance;
+  const { method, tools } = asset.provenance;
   return button(
     'asset',
     () => report.openAsset(asset),
@@ -47,7 +48,7 @@ export function assetRow(report: Report, asset: InventoryAsset): HTMLElement {
     element(
       'span',
       'words maker',
-      element('span', {}, credit ?? (method === 'legacy' ? '' : contributors.join(', '))),
+      element('span', {}, madeBy(asset.provenance)),
       element('span', 'quiet', tools.join(', ')),
     ),
     methodTag(method),

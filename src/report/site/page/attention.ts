@@ -1,4 +1,4 @@
-import { plural } from '../../../text.js';
+import { compareText, plural } from '../../../text.js';
 import { blocks, groupBy, type InventoryFinding, type Standing, standing } from '../../inventory.js';
 import { button, type Child, element, growingList, section } from './dom.js';
 import type { Facets } from './facets.js';
@@ -8,36 +8,41 @@ import type { Report } from './report.js';
 
 interface Item {
   level: Standing;
+  due?: string;
   title: Child;
   detail: Child;
   show?: () => void;
 }
 
+const NEVER = '9999';
 const ORDER: Standing[] = ['blocked', 'warning', 'waived'];
-const DAY = 86_400_000;
 
-export function waiverText({ until, by, reason }: NonNullable<InventoryFinding['waiver']>): string {
-  return `Waived until ${formatDate(until)}${by ? ` by ${by}` : ''}${reason ? `: ${reason}` : '.'}`;
+function detailOf({ waiver, message }: InventoryFinding): string {
+  return waiver?.by ? `Waived until ${formatDate(waiver.until)} by ${waiver.by}: ${waiver.reason}` : message;
 }
 
-function assetFindings(report: Report, facets: Facets): Item[] {
-  return [...facets.Finding].flatMap(([code, assets]) => {
-    const cases = assets.map((asset) => ({
-      asset,
-      findings: asset.findings.filter((finding) => finding.code === code),
-    }));
-    return [...groupBy(cases, (one) => [standing(one)])].flatMap(([level, group]) => {
-      const [finding] = group[0]?.findings ?? [];
-      const asset = group[0]?.asset;
-      if (!asset || !finding) return [];
-      const others = group.length > 1 ? ` and ${plural(group.length - 1, 'other')}` : '';
-      return {
-        level: level as Standing,
-        title: [element('bdi', {}, asset.path), others, ' ', element('code', {}, code)],
-        detail: finding.waiver ? waiverText(finding.waiver) : finding.message,
-        show: () => (group.length > 1 ? report.listAssets('Finding', code) : report.openAsset(asset)),
-      };
-    });
+/** One item for each code, except that each waiver and each coming expiry has its own. */
+function assetFindings(report: Report): Item[] {
+  const cases = report.inventory.assets.flatMap((asset) => asset.findings.map((finding) => ({ asset, finding })));
+  const groups = groupBy(cases, ({ finding }) => {
+    const { code, severity, waiver, expires } = finding;
+    return [[code, severity, waiver || expires ? detailOf(finding) : ''].join('\n')];
+  });
+  return [...groups.values()].map((group) => {
+    const [{ asset, finding }] = group as [(typeof group)[number]];
+    const others = new Set(group.map((one) => one.asset)).size - 1;
+    return {
+      level: standing({ findings: [finding] }),
+      due: finding.expires ?? finding.waiver?.until,
+      title: [
+        element('bdi', {}, asset.path),
+        others > 0 && ` and ${plural(others, 'other')}`,
+        ' ',
+        element('code', {}, finding.code),
+      ],
+      detail: detailOf(finding),
+      show: () => (others > 0 ? report.listAssets('Finding', finding.code) : report.openAsset(asset)),
+    };
   });
 }
 
@@ -47,21 +52,6 @@ function otherFindings({ inventory }: Report): Item[] {
     title: [finding.path && element('bdi', {}, finding.path), ' ', element('code', {}, finding.code)],
     detail: [finding.message, ' ', finding.fix],
   }));
-}
-
-function expiries(report: Report): Item[] {
-  const { assets, expiries, time } = report.inventory;
-  return expiries.map(({ what, until, path }) => {
-    const days = Math.round((Date.parse(until.slice(0, 10)) - Date.parse(time.slice(0, 10))) / DAY);
-    const when = days > 0 ? `${plural(days, 'day')} after this report` : 'by the day of this report';
-    const open = () => assets.filter((asset) => asset.path === path).forEach(report.openAsset);
-    return {
-      level: 'waived',
-      title: [what, path && [' · ', element('bdi', {}, path)]],
-      detail: `Ends on ${formatDate(until)}, ${when}.`,
-      show: path ? open : undefined,
-    };
-  });
 }
 
 function legacy(report: Report, facets: Facets): Item[] {
@@ -83,12 +73,7 @@ function row({ level, title, detail, show }: Item): HTMLElement {
 }
 
 export function attention(report: Report, facets: Facets): Child {
-  const items = [
-    ...otherFindings(report),
-    ...assetFindings(report, facets),
-    ...legacy(report, facets),
-    ...expiries(report),
-  ];
-  items.sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level));
+  const items = [...otherFindings(report), ...assetFindings(report), ...legacy(report, facets)];
+  items.sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level) || compareText(a.due ?? NEVER, b.due ?? NEVER));
   return items.length > 0 && section('attention', 'Needs attention', growingList('card rows', items, 6, row));
 }

@@ -10,7 +10,6 @@ const PATHS = {
   video: 'M4 5h16v14H4zM10 9l5 3-5 3z',
   audio: 'M4 11v2M8 8v8M12 4v16M16 7v10M20 10.5v3',
   font: 'M5 19l7-15 7 15M8 14h8',
-  text: 'M5 6h14M5 12h14M5 18h8',
   other: 'M6 3h8l4 4v14H6zM14 3v4h4',
   download: 'M12 4v11M7 11l5 5 5-5M5 20h14',
   search: 'M17 10.5a6.5 6.5 0 1 1-13 0 6.5 6.5 0 0 1 13 0M15.5 15.5L20 20',

@@ -29,7 +29,7 @@ function step(record: InventoryRecord, walk: Walk): Child {
     'div',
     { class: 'step', title: `Record ${record.id}` },
     element('strong', {}, title),
-    methodTag(record.method),
+    record.method && methodTag(record.method),
     element('span', 'quiet', facts.join(' · ')),
   );
   if (record.inputs.length === 0) return label;

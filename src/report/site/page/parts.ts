@@ -1,6 +1,6 @@
 import {
   type AssetClass,
-  contentKind,
+  attributed,
   METHOD_LABELS,
   type Method,
   type Provenance,
@@ -31,9 +31,20 @@ export function methodTag(method: Method): HTMLElement {
   return element('span', 'method', element('i', `dot ${method}`), METHOD_LABELS[method]);
 }
 
+function kindOf({ kinds }: Report, path: string): keyof Report['kinds'] | 'other' {
+  const extension = path.slice(path.lastIndexOf('.') + 1).toLowerCase();
+  return (
+    (Object.keys(kinds) as (keyof typeof kinds)[]).find((kind) => kinds[kind].split(' ').includes(extension)) ?? 'other'
+  );
+}
+
+export function madeBy(provenance: Provenance): string {
+  return [...provenance.makers, ...attributed(provenance, 'credit')].join(', ');
+}
+
 export function thumbnail(report: Report, path: string, sha256: string): HTMLElement {
   const src = report.thumbnails[sha256];
-  const fallback = () => element('span', 'thumb', icon(contentKind(path)));
+  const fallback = () => element('span', 'thumb', icon(kindOf(report, path)));
   if (!src) return fallback();
   const error = () => frame.replaceWith(fallback());
   const frame = element('span', 'thumb picture', element('img', { src, alt: '', draggable: 'false', error }));

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
-import { extensionOf, type Inventory, type InventoryAsset } from '../../inventory.js';
+import { extensionOf } from '../../../policy/assets.js';
+import type { Inventory, InventoryAsset } from '../../inventory.js';
 import type { PageExtras } from '../page-data.js';
 import { decodePicture, pictureUrl, shrink, THUMBNAIL_SIDE } from './picture.js';
 
@@ -15,6 +16,7 @@ export const MAX_SOURCE_BYTES = 32 * 2 ** 20;
 const MAX_WHOLE_BYTES = 64 * 2 ** 10;
 /** Drawing a byte of a model takes about as long as decoding this many pixels. */
 const PIXELS_PER_MODEL_BYTE = 4;
+const FILES_PER_READ = 100;
 
 const DECODED = new Set(['png', 'jpg', 'jpeg']);
 const MODELS = new Set(['glb', 'gltf']);
@@ -22,19 +24,33 @@ const WHOLE = new Map(
   Object.entries({ svg: 'image/svg+xml', webp: 'image/webp', gif: 'image/gif', avif: 'image/avif', bmp: 'image/bmp' }),
 );
 
-/** An asset's content, or nothing if it is not at hand (as with Git LFS) or is over `MAX_SOURCE_BYTES`. */
-export type ReadAsset = (asset: InventoryAsset) => Promise<Buffer | undefined>;
+/** Contents by digest. One that is not at hand, as with Git LFS, or is over `MAX_SOURCE_BYTES`, is left out. */
+export type ReadAssets = (assets: InventoryAsset[]) => Promise<Map<string, Buffer>>;
 
-type Drawn = { url: string; work: number };
+interface Drawing {
+  read: ReadAssets;
+  listed: Map<string, InventoryAsset>;
+  side: number;
+}
+
+/** Each read starts git once, so files are read some at a time. */
+function* batches(assets: InventoryAsset[]): Generator<InventoryAsset[]> {
+  let batch: InventoryAsset[] = [];
+  let bytes = 0;
+  for (const asset of assets) {
+    bytes += asset.size ?? 0;
+    if (batch.push(asset) < FILES_PER_READ && bytes < MAX_SOURCE_BYTES) continue;
+    yield batch;
+    [batch, bytes] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}
 
 async function draw(
   asset: InventoryAsset,
-  read: ReadAsset,
-  listed: Map<string, InventoryAsset>,
-  side: number,
-): Promise<Drawn | undefined> {
-  const bytes = await read(asset);
-  if (!bytes) return undefined;
+  bytes: Buffer,
+  { read, listed, side }: Drawing,
+): Promise<{ url: string; work: number } | undefined> {
   const extension = extensionOf(asset.path);
   const type = WHOLE.get(extension);
   if (type)
@@ -44,8 +60,8 @@ async function draw(
   let work = 0;
   // Only listed assets are drawn into a model, so a public page cannot show a texture that did not ship.
   const readBeside = async (uri: string) => {
-    const beside = listed.get(posix.join(posix.dirname(asset.path), decodeURIComponent(uri)).normalize('NFC'));
-    const content = beside && (await read(beside));
+    const beside = listed.get(posix.join(posix.dirname(asset.path), decodeURIComponent(uri)));
+    const content = beside && (await read([beside])).get(beside.sha256);
     work += (content?.length ?? 0) * PIXELS_PER_MODEL_BYTE;
     return content;
   };
@@ -62,7 +78,10 @@ async function draw(
 }
 
 /** Thumbnails up to the limits, first for the assets that need attention. */
-export async function makeThumbnails(inventory: Inventory, read: ReadAsset): Promise<Omit<PageExtras, 'documents'>> {
+export async function makeThumbnails(
+  inventory: Inventory,
+  read: ReadAssets,
+): Promise<Pick<PageExtras, 'thumbnails' | 'thumbnailsOmitted'>> {
   const drawable = inventory.assets.filter(({ path, size = 0 }) => {
     const extension = extensionOf(path);
     // A whole file brings its metadata, so it stays out of a public page.
@@ -72,21 +91,23 @@ export async function makeThumbnails(inventory: Inventory, read: ReadAsset): Pro
   drawable.sort((a, b) => Math.sign(b.findings.length) - Math.sign(a.findings.length));
   const listed = new Map(inventory.assets.map((asset) => [asset.path, asset]));
   const side = drawable.length > MAX_FULL_SIZE_THUMBNAILS ? THUMBNAIL_SIDE / 2 : THUMBNAIL_SIDE;
+  const distinct = [...new Map(drawable.map((asset) => [asset.sha256, asset])).values()];
   const thumbnails: Record<string, string> = {};
-  const spent = { tries: 0, bytes: 0, pixels: 0 };
-  let thumbnailsOmitted = 0;
-  for (const asset of drawable) {
-    if (asset.sha256 in thumbnails) continue;
-    if (spent.tries >= MAX_THUMBNAILS || spent.bytes >= MAX_THUMBNAIL_BYTES || spent.pixels >= MAX_DECODED_PIXELS) {
-      thumbnailsOmitted += 1;
-      continue;
+  const spent = { files: 0, bytes: 0, pixels: 0 };
+  for (const batch of batches(distinct.slice(0, MAX_THUMBNAILS))) {
+    const contents = await read(batch);
+    for (const asset of batch) {
+      if (spent.bytes >= MAX_THUMBNAIL_BYTES || spent.pixels >= MAX_DECODED_PIXELS) {
+        return { thumbnails, thumbnailsOmitted: distinct.length - spent.files };
+      }
+      spent.files += 1;
+      const bytes = contents.get(asset.sha256);
+      const drawn = bytes && (await draw(asset, bytes, { read, listed, side }));
+      if (!drawn) continue;
+      thumbnails[asset.sha256] = drawn.url;
+      spent.bytes += drawn.url.length;
+      spent.pixels += drawn.work;
     }
-    spent.tries += 1;
-    const drawn = await draw(asset, read, listed, side);
-    if (!drawn) continue;
-    thumbnails[asset.sha256] = drawn.url;
-    spent.bytes += drawn.url.length;
-    spent.pixels += drawn.work;
   }
-  return { thumbnails, thumbnailsOmitted };
+  return { thumbnails, thumbnailsOmitted: distinct.length - spent.files };
 }

@@ -1,0 +1,30 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { formatCount } from '../../report/inventory.js';
+import { type ReportOptions, writeReport } from '../../report/site/write-report.js';
+import { plural } from '../../text.js';
+import { printJson, say } from '../output.js';
+import { progressBar } from '../progress.js';
+import { withExamples } from '../session.js';
+
+export function register(program: Command): void {
+  withExamples(
+    program.command('report'),
+    'madeby report --out ../report',
+    'madeby report --head v1.2.0 --out ../report',
+  )
+    .description('write a report page, a badge, store disclosures, credits, an inventory and a bill of materials')
+    .requiredOption('--out <dir>', 'the folder to write into')
+    .option('--head <ref>', 'report on this commit, not the working tree')
+    .option('--json', 'print JSON')
+    .action(async ({ json, ...flags }: ReportOptions & { json?: boolean }) => {
+      const report = await writeReport({ ...flags, onProgress: progressBar() });
+      if (json) return printJson(report);
+      const { assets, signed, ai, unknown, blocked, passes } = report.totals;
+      const verdict = passes ? '' : ` ${blocked > 0 ? formatCount(blocked) : 'They'} may not ship.`;
+      say(
+        `${plural(assets, 'asset')}: ${formatCount(signed)} signed, ${formatCount(ai)} with AI content, ${formatCount(unknown)} of unknown origin.${verdict}`,
+        `Wrote ${join(flags.out, 'index.html')}, and beside it ${report.files.slice(1).join(', ')}.`,
+      );
+    });
+}

@@ -1,0 +1,110 @@
+import type { Assessment } from '../../gate/check.js';
+import { type Asset, distinct } from '../../policy/facts.js';
+import type { Finding } from '../../policy/finding.js';
+import { ownMethod } from '../../policy/lineage.js';
+import { compareText } from '../../text.js';
+import type { Attestation, Ledger } from '../../trust/ledger.js';
+import type { Inventory, InventoryFinding, InventoryRecord, Provenance } from '../inventory.js';
+
+function isPlainTransform({ predicate }: Attestation, { registry }: Ledger): boolean {
+  return !predicate.method && registry.tools.get(predicate.tool?.id ?? '')?.kind === 'transform';
+}
+
+function attributionsOf({ lineage, claim, credit, license }: Asset): Provenance['attributions'] {
+  const own = claim?.record.predicate;
+  const others = lineage.filter((record) => record !== claim?.record).map(({ predicate }) => predicate);
+  // The asset's own credit and licence may come from a REUSE file.
+  const all = [{ credit, license: own?.license ?? license, source: own?.source }, ...others]
+    .map(({ credit, license, source }) => ({ credit, license, source }))
+    .filter(({ credit, license, source }) => credit || license || source);
+  return [...new Map(all.map((attribution) => [JSON.stringify(attribution), attribution])).values()];
+}
+
+function provenanceOf(asset: Asset, ledger: Ledger): Provenance {
+  const predicates = asset.lineage.map(({ predicate }) => predicate);
+  const making = asset.lineage.filter(
+    (record) => record.predicate.origin !== 'adopted' && !record.predicate.source && !isPlainTransform(record, ledger),
+  );
+  return {
+    class: asset.class,
+    method: asset.method,
+    assetType: asset.type,
+    uses: asset.claim?.record.predicate.uses ?? [],
+    contributors: asset.authors,
+    makers: distinct(making.map(({ by }) => by.id)),
+    tools: distinct(predicates.flatMap(({ tool }) => tool?.id ?? [])),
+    transforms: distinct(predicates.flatMap(({ transforms }) => transforms)),
+    licenses: distinct(asset.licenses.map(({ expression }) => expression)),
+    licenseEnds: asset.licenses.flatMap(({ expires }) => expires ?? []).sort(compareText)[0],
+    attributions: attributionsOf(asset),
+    consents: asset.consents.map(({ id }) => id),
+    approvals: asset.approvals.map(({ by, uses }) => ({ by, use: uses.join(', ') || undefined })),
+    markers: asset.markers.map(({ generator, evidence, input, strength }) => ({
+      generator,
+      where: input ? `${evidence} of ${input}` : evidence,
+      weak: strength === 'weak',
+    })),
+  };
+}
+
+function findingOf({ code, severity, message, fix, waiver, expires }: Finding): InventoryFinding {
+  return {
+    code,
+    severity,
+    message,
+    fix,
+    expires,
+    waiver: waiver && { until: waiver.until, by: waiver.by, reason: waiver.reason },
+  };
+}
+
+/** The gate's assessment as the plain data that reports are drawn from. */
+export function takeInventory({ assets, ledger, verdict, target }: Assessment, now: Date): Inventory {
+  const positions = new Map<Attestation, number>();
+  const positionOf = (record: Attestation): number => {
+    if (!positions.has(record)) positions.set(record, positions.size);
+    return positions.get(record) as number;
+  };
+  const listed = assets
+    .toSorted((a, b) => compareText(a.path, b.path))
+    .map((asset) => ({
+      path: asset.path,
+      sha256: asset.sha256,
+      size: asset.size,
+      provenance: provenanceOf(asset, ledger),
+      findings: asset.findings.map(findingOf),
+      records: ledger.attestations(asset).map(positionOf),
+    }));
+  // Each input adds its own records to the map, and the loop goes on to them.
+  const records: InventoryRecord[] = [];
+  for (const record of positions.keys()) {
+    const { time, origin, tool, transforms, inputs } = record.predicate;
+    records.push({
+      id: record.id,
+      contributor: record.by.id,
+      time,
+      origin,
+      method: isPlainTransform(record, ledger) ? undefined : ownMethod(record, ledger.registry),
+      tool: tool && [tool.id, tool.version].filter(Boolean).join(' '),
+      transforms,
+      inputs: inputs.map((input) => ({
+        name: input.name,
+        sha256: input.sha256,
+        records: ledger.attestations(input).map(positionOf),
+      })),
+    });
+  }
+  const ofAssets = new Set(assets.flatMap(({ findings }) => findings));
+  return {
+    project: ledger.registry.project,
+    time: now.toISOString(),
+    audience: 'internal',
+    commit: target.head.kind === 'commit' ? target.head.commit : undefined,
+    assets: listed,
+    unlisted: [],
+    records,
+    findings: verdict.findings
+      .filter((finding) => !ofAssets.has(finding))
+      .map((finding) => ({ ...findingOf(finding), path: finding.path })),
+  };
+}
