@@ -30,6 +30,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
 
   // Showing
   report: () => import('./commands/report.js'),
+  stamp: () => import('./commands/stamp.js'),
 };
 
 /** The program with the one command that was named, or with all of them. */

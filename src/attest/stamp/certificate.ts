@@ -33,32 +33,40 @@ function pemBlocks(text: string, label: RegExp): string[] {
     );
 }
 
-/** Reads one PEM file that holds the certificate, its issuers and its private key, in any order. */
-export function readCredential(file: string, now = new Date()): Credential {
+const JOIN =
+  'Put the certificate, its issuers and its unencrypted key in one PEM file: cat chain.pem key.pem > studio.pem';
+
+/** Reads one PEM file that holds the certificate, its issuers and its private key, in any order. It may be a pipe. */
+export function readCredential(file: string): Credential {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats?.isFile() && !stats?.isFIFO())
+    throw new MadebyError('usage', 'there is no such file.', { file, fix: JOIN });
+  if (stats.size > MAX_PEM_BYTES)
+    throw new MadebyError('usage', 'it is too large to be a certificate.', { file, fix: JOIN });
+  const bytes = readFileSync(file);
+  if (bytes[0] === 0x30 && (bytes[1] ?? 0) >= 0x80) {
+    const fix = 'Convert it: openssl pkcs12 -in studio.p12 -nodes -out studio.pem';
+    throw new MadebyError('usage', 'it is DER or PKCS#12, not PEM.', { file, fix });
+  }
+  return parseCredential(decodeText(bytes, file), file);
+}
+
+export function parseCredential(text: string, file: string): Credential {
   const refuse = (message: string, fix: string, cause?: unknown) =>
     new MadebyError('usage', message, { file, fix, cause });
-  const join =
-    'Put the certificate, its issuers and its unencrypted key in one PEM file: cat chain.pem key.pem > studio.pem';
-  const stats = statSync(file, { throwIfNoEntry: false });
-  if (!stats || stats.isDirectory()) throw refuse('there is no such file.', join);
-  if (stats.size > MAX_PEM_BYTES) throw refuse('it is too large to be a certificate.', join);
-  const bytes = readFileSync(file);
-  if (bytes[0] === 0x30) {
-    throw refuse('it is DER or PKCS#12, not PEM.', 'Convert it: openssl pkcs12 -in studio.p12 -nodes -out studio.pem');
-  }
-  const text = decodeText(bytes, file);
   const [keyText] = pemBlocks(text, /^(?!ENCRYPTED).*PRIVATE KEY$/);
-  if (!keyText) throw refuse('it holds no unencrypted private key.', join);
+  if (!keyText) throw refuse('it holds no unencrypted private key.', JOIN);
   let key: KeyObject;
   let certificates: X509Certificate[];
   try {
     key = createPrivateKey(keyText);
     certificates = pemBlocks(text, /^CERTIFICATE$/).map((pem) => new X509Certificate(pem));
   } catch (cause) {
-    throw refuse(`its key or a certificate is damaged (${errorMessage(cause)}).`, join, cause);
+    throw refuse(`its key or a certificate is damaged (${errorMessage(cause)}).`, JOIN, cause);
   }
   const own = certificates.find((certificate) => certificate.checkPrivateKey(key));
-  if (!own) throw refuse('it holds no certificate for its private key.', join);
+  if (!own) throw refuse('it holds no certificate for its private key.', JOIN);
+  const now = new Date();
   if (now < new Date(own.validFrom) || now > new Date(own.validTo)) {
     throw refuse(`the certificate is valid only from ${own.validFrom} to ${own.validTo}.`, 'Use a current one.');
   }
