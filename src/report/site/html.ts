@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { installedPath } from '../../installation.js';
 import type { Inventory } from '../inventory.js';
+import { GENERATOR } from './out-folder.js';
 import { type PageExtras, packInventory } from './page-data.js';
 
 /** Past this the data is compressed, to a third. Below it, anyone can read and search the page's source. */
@@ -45,7 +46,7 @@ export function reportPage(inventory: Inventory, extras: PageExtras): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
 <meta name="referrer" content="no-referrer">
-<meta name="generator" content="madeby">
+${GENERATOR}
 <link rel="icon" href="data:,">
 <title>Asset provenance</title>
 <style>${style}</style>

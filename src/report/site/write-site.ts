@@ -10,6 +10,7 @@ import { itchDisclosure } from '../documents/itch.js';
 import { steamDisclosure } from '../documents/steam.js';
 import type { Inventory } from '../inventory.js';
 import { reportPage } from './html.js';
+import { prepareFolder } from './out-folder.js';
 import { makeThumbnails, type ReadAssets } from './thumbnails/index.js';
 
 const DOCUMENTS = [
@@ -23,6 +24,7 @@ const DOCUMENTS = [
 
 /** Writes the page and its documents into `out`, and returns their names. */
 export async function writeSite(inventory: Inventory, out: string, read: ReadAssets): Promise<string[]> {
+  prepareFolder(out, ['index.html', ...DOCUMENTS.map(({ file }) => file)]);
   const documents = DOCUMENTS.filter(({ internal }) => !internal || inventory.audience === 'internal');
   const thumbnails = await makeThumbnails(inventory, read);
   const page = reportPage(inventory, {
