@@ -9,6 +9,7 @@ import { type Evidence, gatherEvidence } from './evidence.js';
 import { impactOf } from './impact.js';
 import { judgeFiles } from './judge.js';
 import { type Scan, type ScanOptions, scanAssets } from './scan.js';
+import { describeShard, type Shard, shardOf } from './shards.js';
 import { entriesOf, resolveTarget, type Target, type TargetOptions } from './target.js';
 import { lookalikes } from './trust-change.js';
 
@@ -22,6 +23,8 @@ export interface GateOptions extends TargetOptions, ScanOptions {
   author?: string;
   /** Check only the entries that this accepts. */
   only?: (path: string) => boolean;
+  /** Check one part of the assets. The verdict is then a `ShardVerdict`, for `mergeShards`. */
+  shard?: Shard;
   /** Asked to fetch the LFS objects that are not here. Verifying itself opens no connection. */
   fetchLfs?: (files: { path: string; sha256: string; size: number }[]) => Promise<void>;
 }
@@ -53,6 +56,9 @@ async function scanWithLfs(target: Target, entries: Entry[], { trust }: Evidence
 export async function assess(options: GateOptions = {}): Promise<Assessment> {
   const today = dayOf(options.now ?? new Date());
   const target = resolveTarget(options);
+  const stage = options.stage ?? 'merge';
+  const shard = options.shard && describeShard(options.shard, target, stage);
+  const inShard = (path: string): boolean => !shard || shardOf(path, shard.count) === shard.index;
 
   // The base's registry and policy judge, unless a seal hands over to the head's. Added records must count now,
   // and merged ones must be untouched.
@@ -63,16 +69,16 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
   const listed = await entriesOf(target);
   const scan = await scanWithLfs(
     target,
-    options.only ? listed.filter(({ path }) => options.only?.(path)) : listed,
+    listed.filter(({ path }) => inShard(path) && (options.only?.(path) ?? true)),
     evidence,
     options,
   );
-  const scene: Scene = { policy: trust.policy, ledger, stage: options.stage ?? 'merge', today };
+  const scene: Scene = { policy: trust.policy, ledger, stage, today };
   const assets = await judgeFiles(scan.files, scene, target.head);
   const assetFindings = assets.flatMap(({ findings }) => findings);
 
   const reported = new Set(assetFindings.filter(isError).map(({ code, path }) => `${code} ${path}`));
-  const impact = target.whole ? [] : await impactOf(evidence, today, options);
+  const impact = target.whole ? [] : await impactOf(evidence, today, { ...options, only: inShard });
   const findings = [
     ...evidence.findings,
     ...lookalikes(listed, head, trust),
@@ -80,5 +86,6 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
     ...assetFindings,
     ...impact.filter(({ code, path }) => !reported.has(`${code} ${path}`)),
   ];
-  return { ...evidence, verdict: toVerdict(assets.length, findings), assets, target, scene };
+  const verdict = { ...toVerdict(assets.length, findings), ...(shard && { shard }) };
+  return { ...evidence, verdict, assets, target, scene };
 }

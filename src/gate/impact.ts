@@ -10,14 +10,16 @@ import { judgeFiles } from './judge.js';
 import { type ScanOptions, scanAssets } from './scan.js';
 import { openTrust } from './trust.js';
 
+type ImpactOptions = ScanOptions & { only?: (path: string) => boolean };
+
 /** The errors that the snapshot's assets get in one scene and did not get in another. */
 export async function newlyBlocked(
   snapshot: Snapshot,
   before: Scene,
   after: Scene,
-  options?: ScanOptions,
+  options?: ImpactOptions,
 ): Promise<Finding[]> {
-  const entries = await listEntries(snapshot);
+  const entries = (await listEntries(snapshot)).filter(({ path }) => options?.only?.(path) ?? true);
   const scanned = await scanAssets(snapshot, entries, after.policy, options);
   const sameScan = isDeepStrictEqual(
     [before.policy.assets, before.policy.inspection],
@@ -52,7 +54,7 @@ function takesAway({ base, trust, ledger }: Evidence): boolean {
 }
 
 /** A change that revokes or quarantines must itself merge, so what it does to the other assets is only a warning. */
-export async function impactOf(evidence: Evidence, today: string, options?: ScanOptions): Promise<Finding[]> {
+export async function impactOf(evidence: Evidence, today: string, options?: ImpactOptions): Promise<Finding[]> {
   const { base, head, trust, ledger } = evidence;
   if (!base || !takesAway(evidence)) return [];
   // The change may be the one that mends a broken policy.

@@ -12,6 +12,8 @@ export type Progress = (done: number, total: number, large?: { read: number; siz
 
 export interface ScanOptions {
   onProgress?: Progress;
+  /** False to hash only. No file then has an `inspection`. */
+  inspect?: boolean;
 }
 
 export interface Scan {
@@ -28,7 +30,7 @@ export async function scanAssets(
   snapshot: Snapshot,
   entries: readonly Entry[],
   { classify, inspection: inspectOptions }: Pick<Policy, 'classify' | 'inspection'>,
-  { onProgress }: ScanOptions = {},
+  { onProgress, inspect = true }: ScanOptions = {},
 ): Promise<Scan> {
   const candidates = entries.filter(({ path }) => classify(path) !== 'excluded');
   const scan: Scan = { files: [], findings: [] };
@@ -45,7 +47,13 @@ export async function scanAssets(
         scan.findings.push(error('symlink', path, "This link has an asset's name, and links are never followed.", fix));
     } else if (named || content.binary || content.pointer) {
       const { sha256, eolTwin, size } = content;
-      scan.files.push({ path, sha256, eolTwin, size, inspection: await inspectContent(content, inspectOptions) });
+      scan.files.push({
+        path,
+        sha256,
+        eolTwin,
+        size,
+        inspection: inspect ? await inspectContent(content, inspectOptions) : undefined,
+      });
     }
   }
   await visitContents(snapshot, candidates, visit, (read, size) =>
