@@ -79,6 +79,8 @@ export interface UnlistedAssets {
 }
 
 export interface Inventory {
+  title: string;
+  /** The registry's id for the project, which every record names. */
   project: string;
   /** When the report was made, in ISO 8601. */
   time: string;

@@ -50,7 +50,7 @@ export function record(id, fields = {}) {
 export const input = (name, ...records) => ({ name, sha256: digest(name), records });
 
 export function inventory(assets, fields = {}) {
-  const about = { project: 'skyward', time: '2026-03-02T12:00:00Z', audience: 'internal' };
+  const about = { title: 'Skyward', project: 'project-1', time: '2026-03-02T12:00:00Z', audience: 'internal' };
   return {
     ...about,
     release: { version: '1.0.0' },

@@ -16,6 +16,7 @@ export function register(program: Command): void {
     .description('write a report page, a badge, store disclosures, credits, an inventory and a bill of materials')
     .requiredOption('--out <dir>', 'the folder to write into')
     .option('--head <ref>', 'report on this commit, not the working tree')
+    .option('--title <text>', "the project's name for readers (default: the repository's folder)")
     .option('--json', 'print JSON')
     .action(async ({ json, ...flags }: ReportOptions & { json?: boolean }) => {
       const report = await writeReport({ ...flags, onProgress: progressBar() });

@@ -75,7 +75,7 @@ export function answer({ total, ai, unknown }: AiUse): string {
 export function heading(store: string, inventory: Inventory): string[] {
   const { passes } = totalsOf(inventory);
   return [
-    `# ${store} AI disclosure for ${markdownText(inventory.project)} (draft)`,
+    `# ${store} AI disclosure for ${markdownText(inventory.title)} (draft)`,
     '',
     `${markdownText(subjectOf(inventory))}, ${inventory.time.slice(0, 10)}. ${SIGNATURE_LIMIT}`,
     '',

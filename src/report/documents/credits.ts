@@ -40,7 +40,7 @@ export function credits(inventory: Inventory): string {
   ).length;
   const unlisted = inventory.unlisted.reduce((sum, { count }) => sum + count, 0);
   return [
-    `# Credits for ${markdownText(inventory.project)}`,
+    `# Credits for ${markdownText(inventory.title)}`,
     '',
     `${markdownText(subjectOf(inventory))}.`,
     '',

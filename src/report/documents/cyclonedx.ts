@@ -61,8 +61,9 @@ export function billOfMaterials(inventory: Inventory): string {
       component: {
         type: 'application',
         'bom-ref': 'project',
-        name: inventory.project,
+        name: inventory.title,
         version: inventory.release?.version ?? inventory.commit,
+        properties: properties({ project: inventory.project }),
       },
     },
     compositions: inventory.unlisted.length > 0 ? [{ aggregate: 'incomplete', assemblies: ['project'] }] : undefined,

@@ -64,6 +64,7 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
     unlisted.set(key, { ...facts, aiStatus: status, count: (unlisted.get(key)?.count ?? 0) + 1 });
   }
   return {
+    title: inventory.title,
     project: inventory.project,
     time: inventory.time,
     audience: 'public',

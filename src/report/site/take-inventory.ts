@@ -59,7 +59,7 @@ function findingOf({ code, severity, message, fix, waiver, expires }: Finding): 
 }
 
 /** The gate's assessment as the plain data that reports are drawn from. */
-export function takeInventory({ assets, ledger, verdict, target }: Assessment, now: Date): Inventory {
+export function takeInventory({ assets, ledger, verdict, target }: Assessment, title: string, now: Date): Inventory {
   const positions = new Map<Attestation, number>();
   const positionOf = (record: Attestation): number => {
     if (!positions.has(record)) positions.set(record, positions.size);
@@ -96,6 +96,7 @@ export function takeInventory({ assets, ledger, verdict, target }: Assessment, n
   }
   const ofAssets = new Set(assets.flatMap(({ findings }) => findings));
   return {
+    title,
     project: ledger.registry.project,
     time: now.toISOString(),
     audience: 'internal',

@@ -169,7 +169,7 @@ test('names full of markup stay text', async (context) => {
   const findings = [{ code: name, severity: 'error', message: name, fix: name }];
   const records = [record('r', { tool: name, contributor: name, inputs: [input(name)] })];
   const data = inventory([asset(path, { ...text, findings, records: [0] })], {
-    project: name,
+    title: name,
     release: { version: name },
     records,
   });
@@ -229,7 +229,7 @@ test('a long list keeps one page of rows, and searches all of them', async (cont
 
 test('it fits a small phone, and follows the dark setting', async (context) => {
   const long = inventory([...studio.assets, unattested(`${'folder'.repeat(30)}/${'name'.repeat(40)}.png`)], {
-    project: 'x'.repeat(60),
+    title: 'x'.repeat(60),
   });
   const page = await open(context, long, { viewport: { width: 320, height: 640 } });
   const overflow = (selector) => page.locator(selector).evaluate((node) => node.scrollWidth - node.clientWidth);

@@ -58,7 +58,7 @@ const documents = report.documents.map(({ file, title }) =>
 );
 const listed = inventory.assets.length > 0;
 
-document.title = `${inventory.project}: asset provenance`;
+document.title = `${inventory.title}: asset provenance`;
 fill(
   document.body,
   element(
@@ -73,7 +73,7 @@ fill(
         'Asset provenance',
         inventory.audience === 'internal' && element('span', 'tag', 'Internal'),
       ),
-      element('h1', {}, inventory.project),
+      element('h1', {}, inventory.title),
       element('p', 'quiet', about.filter(Boolean).join(' · ')),
     ),
     listed && fileCheck(report, sheet),
