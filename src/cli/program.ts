@@ -25,6 +25,12 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   inspect: () => import('./commands/inspect.js'),
 
   // Deciding
+  approve: () => import('./commands/approve.js'),
+  waive: () => import('./commands/waive.js'),
+  quarantine: () => import('./commands/quarantine.js'),
+  lift: () => import('./commands/lift.js'),
+  retract: () => import('./commands/retract.js'),
+  consent: () => import('./commands/consent.js'),
 
   // Releasing
 

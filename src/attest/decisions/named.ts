@@ -1,0 +1,66 @@
+import { statSync } from 'node:fs';
+import { MadebyError } from '../../errors.js';
+import { isDigestName, type NamedContent, recordedAs } from '../../gate/named-content.js';
+import type { ScannedFile } from '../../policy/facts.js';
+import { findTyped } from '../../snapshot/typed-path.js';
+import { plural } from '../../text.js';
+import type { Ledger } from '../../trust/ledger.js';
+import { scanPaths } from '../files.js';
+import { type Project, pathInRepository } from '../project.js';
+import { type Desk, refusal } from './desk.js';
+
+/** Why a decision would not count for a file. `cause` follows the file's name. */
+export interface Objection {
+  cause: string;
+  fix: string;
+}
+
+export function isOnDisk({ cwd }: Project, typed: string): boolean {
+  if (isDigestName(typed)) return false;
+  try {
+    findTyped(cwd, typed);
+    return true;
+  } catch (error) {
+    if (error instanceof MadebyError) return false;
+    throw error;
+  }
+}
+
+export function isFolder({ cwd }: Project, typed: string): boolean {
+  return statSync(findTyped(cwd, typed)).isDirectory();
+}
+
+/** Every version that the records know by this name or digest. */
+export function versionsOf({ cwd, repository }: Project, ledger: Ledger, typed: string): NamedContent[] {
+  return recordedAs(typed, pathInRepository(repository, cwd) ?? '', ledger);
+}
+
+/**
+ * The files to decide on. An objection to one that was named stops the command, and one found in a folder is left
+ * out. `review` gives the objections, by path.
+ */
+export async function eligibleFiles(
+  { project, context }: Desk,
+  paths: readonly string[],
+  review: (files: ScannedFile[]) => Promise<Map<string, Objection | undefined>>,
+): Promise<ScannedFile[]> {
+  const folders = paths.filter((typed) => isFolder(project, typed));
+  const named = await scanPaths(
+    project,
+    paths.filter((typed) => !folders.includes(typed)),
+    context,
+  );
+  const all = [...named, ...(await scanPaths(project, folders, context))];
+  const files = [...new Map(all.map((file) => [file.path, file])).values()];
+  const objections = await review(files);
+  const eligible = files.filter(({ path }) => !objections.get(path));
+  for (const { path } of eligible.length > 0 ? named : files) {
+    const objection = objections.get(path);
+    if (objection) throw refusal(`${path} ${objection.cause}`, objection.fix);
+  }
+  const leftOut = files.filter(({ path }) => objections.get(path));
+  const [first] = leftOut;
+  if (first)
+    context.notify?.(`Left out ${plural(leftOut.length, 'file')}: ${first.path} ${objections.get(first.path)?.cause}.`);
+  return eligible;
+}
