@@ -10,13 +10,16 @@ import { POLICY, WORKFLOW } from '../../trust/trust-files.js';
 import { type Context, openWorkingTree } from '../project.js';
 import { signSeal } from '../registry/seal.js';
 import { signerFor, storeRecords, writeInRepository } from '../signatory.js';
+import { actionReference } from './action-reference.js';
 import { GITATTRIBUTES, GITIGNORE, policyTemplate, registryTemplate } from './templates.js';
-import { workflowTemplate } from './workflow.js';
+import { defaultBranch, workflowTemplate } from './workflow.js';
 
 export interface InitOptions extends Context {
   /** The caller's id in the registry. */
   id?: string;
   policy?: string;
+  /** What the workflow runs, as OWNER/REPO@REF. Default: where madeby was installed from, or a placeholder. */
+  action?: string;
 }
 
 export interface Setup {
@@ -24,6 +27,8 @@ export interface Setup {
   written: string[];
   /** The key's file, when the caller had none. */
   newKey?: string;
+  /** The Action that the workflow runs, and the branch that it guards. Absent when there was a workflow already. */
+  workflow?: { action: string; branch: string };
 }
 
 /** Sets a repository up, with the caller as its first contributor. */
@@ -44,6 +49,9 @@ export async function init(options: InitOptions): Promise<Setup> {
       fix: 'Use letters, digits and dashes, as in artist-1. It will be public.',
     });
   }
+  const action = actionReference(options.action);
+  const branch = defaultBranch(repository);
+  const workflow = existsSync(join(repository.root, WORKFLOW)) ? undefined : { action, branch };
 
   const existing = await readPublicHalf(env);
   const { spki } = existing ?? (await generateKey(defaultKeyFile(env)));
@@ -54,7 +62,7 @@ export async function init(options: InitOptions): Promise<Setup> {
     [POLICY]: policyTemplate([policy]),
     [`${PROVENANCE}/.gitignore`]: GITIGNORE,
     [`${PROVENANCE}/.gitattributes`]: GITATTRIBUTES,
-    [WORKFLOW]: workflowTemplate(),
+    [WORKFLOW]: workflowTemplate(action, branch),
     [REGISTRY]: registryText,
   }).filter(([path]) => !existsSync(join(repository.root, path)));
   for (const [path, text] of files) writeInRepository(repository, path, text);
@@ -69,5 +77,5 @@ export async function init(options: InitOptions): Promise<Setup> {
   }
   const start = { files: [], sequence: 0, registry: parseRegistry(registryText) };
   storeRecords(repository, await signSeal(signer, start, provenance.files, 'Set up madeby'));
-  return { id, written: files.map(([path]) => path), newKey: existing ? undefined : defaultKeyFile(env) };
+  return { id, written: files.map(([path]) => path), newKey: existing ? undefined : defaultKeyFile(env), workflow };
 }

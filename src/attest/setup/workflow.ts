@@ -1,17 +1,48 @@
-/** `pull_request_target` runs the base branch's copy of this file, so a pull request cannot switch it off. */
-export function workflowTemplate(): string {
-  return `name: madeby
+import { gitQuery, type Repository } from '../../snapshot/git.js';
+import { PLACEHOLDER_ACTION } from './action-reference.js';
+
+/** The branch that pull requests merge into, as far as a clone can tell. */
+export function defaultBranch(repository: Repository): string {
+  const target = (ref: string): string | undefined => gitQuery(repository, ['symbolic-ref', '--quiet', ref]);
+  const exists = (name: string): boolean =>
+    gitQuery(repository, ['show-ref', `refs/heads/${name}`, `refs/remotes/origin/${name}`]) !== undefined;
+  return (
+    target('refs/remotes/origin/HEAD')?.slice('refs/remotes/origin/'.length) ??
+    ['main', 'master'].find(exists) ??
+    target('HEAD')?.slice('refs/heads/'.length) ??
+    'main'
+  );
+}
+
+export function workflowTemplate(action = PLACEHOLDER_ACTION, branch = 'main'): string {
+  const filter = JSON.stringify(branch.replace(/[+!]/g, '\\$&'));
+  const note =
+    action === PLACEHOLDER_ACTION
+      ? '      # Name the repository that holds madeby, and a commit in it. Until then this check fails.\n'
+      : '';
+  return `# A trust file: after an edit, an admin runs \`madeby seal\`.
+name: madeby
 on:
+  # GitHub runs the default branch's copy of this file, so a pull request cannot switch it off.
+  # Add no step that checks out or runs the pull request's files.
+  # A public repository must allow this event in its Actions policies.
   pull_request_target:
+    # A pass sticks to the commit, so list only protected branches.
+    branches: [${filter}]
+    # "edited" checks again when a pull request gets another base.
+    types: [opened, synchronize, reopened, edited]
   merge_group:
 permissions:
   contents: read
   pull-requests: write
+concurrency: madeby-\${{ github.event.pull_request.number || github.sha }}
 jobs:
   madeby:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v5
-      - uses: madeby/madeby@v0
+        with:
+          persist-credentials: false
+${note}      - uses: ${action}
 `;
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import { PLACEHOLDER_ACTION } from '../../attest/setup/action-reference.js';
 import { init } from '../../attest/setup/init.js';
+import { WORKFLOW } from '../../trust/trust-files.js';
 import { say } from '../output.js';
 import { session, withExamples } from '../session.js';
 
@@ -8,17 +10,28 @@ export function register(program: Command): void {
     .description('set this repository up, with you as its first contributor')
     .option('--id <id>', 'your public id in the registry', 'admin-1')
     .option('--policy <preset>', 'the preset to start from', 'human-only')
-    .action(async (flags: { id: string; policy: string }) => {
-      const { id, written, newKey } = await init({ ...session(), ...flags });
+    .option('--action <owner/repo@ref>', 'the Action that the workflow runs (default: where madeby was installed from)')
+    .action(async (flags: { id: string; policy: string; action?: string }) => {
+      const { id, written, newKey, workflow } = await init({ ...session(), ...flags });
       if (newKey) say(`Made your signing key: ${newKey}`, 'Back it up. Only an admin key can change the registry.');
+      const steps = [
+        'madeby adopt      (records the assets that are already here)',
+        'git add .provenance .github && git commit -m "Add madeby" && git push',
+        `On GitHub, make "madeby" a required status check of ${workflow?.branch ?? 'the default branch'}.`,
+        "If the repository is public, allow the pull_request_target event in GitHub's Actions policies.",
+      ];
+      if (workflow?.action === PLACEHOLDER_ACTION) {
+        steps.unshift(
+          `In ${WORKFLOW}, replace the placeholder ${PLACEHOLDER_ACTION} with the GitHub repository that holds madeby and a commit in it, then run: madeby seal`,
+        );
+      }
       say(
         ...written.map((path) => `Wrote ${path}`),
+        ...(workflow ? [`The workflow runs ${workflow.action} on pull requests into ${workflow.branch}.`] : []),
         `You are ${id}, with every role.`,
         '',
         'Next:',
-        '  1. madeby adopt      (records the assets that are already here)',
-        '  2. git add .provenance .github && git commit -m "Add madeby" && git push',
-        '  3. On GitHub, make "madeby" a required status check of the default branch.',
+        ...steps.map((step, index) => `  ${index + 1}. ${step}`),
       );
     });
 }
