@@ -100,6 +100,19 @@ bpy.ops.export_scene.gltf(filepath='models/flag-2.glb')`;
   });
 });
 
+test('a recipe in the registry spares a tool its flags', (context) => {
+  needs(context, 'cp');
+  const studio = new Studio();
+  const tool = 'copier: {kind: transform, transforms: [pack], commands: [cp], recipe: {output: last-argument}}';
+  studio.edit('.provenance/registry.yml', /^tools:$/m, `tools:\n  ${tool}`);
+  studio.ok('seal');
+  studio.draw('a.png');
+  studio.ok(...exporting('cp a.png b.png'));
+  expect(exportsOf(studio)).toMatchObject([
+    { subject: [{ name: 'b.png' }], predicate: { tool: { id: 'copier' }, inputs: [{ name: 'a.png' }] } },
+  ]);
+});
+
 describe('shims', () => {
   test('sign what a build script exports, and leave its other calls alone', (context) => {
     needs(context, 'posix', 'ffmpeg', 'convert');
@@ -204,7 +217,7 @@ describe('an export that goes wrong', () => {
     ['and the exporter exits 0', `madeby export --tool krita --out filler -- sh -c '${FILL}; true'`],
     [
       'before the record is written',
-      `madeby export --tool krita --out ../a.png -- sh -c 'echo a > ../a.png; ${FILL}; true'`,
+      `madeby export --tool krita --out ../out -- sh -c 'mkdir ../out; seq 99 | split -l 1 - ../out/f; ${FILL}; true'`,
     ],
   ])('leaves no record when the disk fills %s', ([, command], context) => {
     needs(context, 'unshare', 'ffmpeg');
