@@ -23,6 +23,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // Checking
   check: () => import('./commands/check.js'),
   inspect: () => import('./commands/inspect.js'),
+  why: () => import('./commands/why.js'),
+  policy: () => import('./commands/policy.js'),
 
   // Deciding
   approve: () => import('./commands/approve.js'),

@@ -80,8 +80,7 @@ function rightsOf({ licenses, lineage, credit, claim, consents }: Facts, { today
   });
 }
 
-/** The `asset` that a condition sees. */
-export function conditionFacts(facts: Facts, scene: Scene): object {
+function describeAsset(facts: Facts, scene: Scene): object {
   const { path, claim, lineage, markers, inspection } = facts;
   const { registry } = scene.ledger;
   const signer = claim?.record.by;
@@ -129,6 +128,15 @@ export function conditionFacts(facts: Facts, scene: Scene): object {
     approvals: facts.approvals.map(({ by, uses }) => typed('Approval', { by, uses })),
     rights: rightsOf(facts, scene),
   });
+}
+
+const described = new WeakMap<Facts, object>();
+
+/** The `asset` that a condition sees. It is built once, however many conditions there are. */
+export function conditionFacts(facts: Facts, scene: Scene): object {
+  const asset = described.get(facts) ?? describeAsset(facts, scene);
+  described.set(facts, asset);
+  return asset;
 }
 
 function firstLine(error: unknown): Error {

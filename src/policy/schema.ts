@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { ORIGINS } from '../records/vocabulary.js';
-import { closed, Glob, Id, oneOf, optional, Text } from '../schema.js';
+import { METHODS, ORIGINS } from '../records/vocabulary.js';
+import { closed, Day, Glob, Id, oneOf, optional, Text } from '../schema.js';
 import { CLASSES, DERIVED_METHODS, STAGES } from './scales.js';
 
 const Globs = Type.Array(Glob);
@@ -83,5 +83,45 @@ export const PolicyFile = closed(
   { title: 'madeby policy, version 1' },
 );
 
+const Step = closed({
+  tool: optional(Id, 'A tool of the registry. Leave it out when the origin is "adopted".'),
+  by: optional(Id, 'Who signs. Default: someone in house, with every role and no scope.'),
+  vendor: optional(Type.Boolean(), 'Whether the signer is a vendor. Default: as in the registry.'),
+  region: optional(Id, 'Where the signer works. Default: as in the registry.'),
+  origin: Type.Optional(oneOf(ORIGINS, 'Default: declared.')),
+  method: Type.Optional(oneOf(METHODS, "Default: the tool's usual one.")),
+  transforms: optional(Ids, "Default: the tool's first."),
+  type: Type.Optional(Id),
+  uses: Type.Optional(Ids),
+  license: Type.Optional(Text),
+  licenseExpires: Type.Optional(Day),
+  source: Type.Optional(Text),
+  credit: Type.Optional(Text),
+  consents: Type.Optional(Ids),
+  marker: optional(Text, "The generator whose marker this step's output holds."),
+});
+
+const Case = closed({
+  name: Text,
+  path: optional(Text, 'Where the asset is. Default: art/asset.png.'),
+  stage: Type.Optional(oneOf(STAGES, 'Default: merge.')),
+  today: optional(Day, 'Default: the day of the run.'),
+  size: optional(Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER }), 'In bytes. Default: 1024.'),
+  inspected: optional(Type.Boolean(), 'False for Git LFS content that is not here.'),
+  steps: optional(Type.Array(Step, { maxItems: 100 }), 'Its records, oldest first. Each is made from the one before.'),
+  approvals: Type.Optional(Type.Array(closed({ by: Id, uses: Type.Optional(Ids) }))),
+  consents: Type.Optional(Type.Array(closed({ id: Id, scopes: Ids, until: Type.Optional(Day) }))),
+  waivers: Type.Optional(Type.Array(closed({ code: Id, until: Day }))),
+  errors: Type.Array(Id, { description: 'The codes that must block it, and no others. [] when it must pass.' }),
+  warnings: optional(Ids, 'The codes that must warn, and no others. Default: not compared.'),
+});
+
+export const CasesFile = closed(
+  { version: Type.Literal(1), cases: Type.Array(Case, { minItems: 1 }) },
+  { title: 'madeby policy test cases, version 1' },
+);
+
+export type Case = Static<typeof Case>;
+export type CaseStep = Static<typeof Step>;
 export type PolicyFile = Static<typeof PolicyFile>;
 export type RuleEntry = Static<typeof Rule>;

@@ -1,4 +1,5 @@
 import { compile } from '../schema.js';
-import { PolicyFile } from './schema.js';
+import { CasesFile, PolicyFile } from './schema.js';
 
 export const validatePolicy = compile(PolicyFile);
+export const validateCases = compile(CasesFile);

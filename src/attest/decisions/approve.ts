@@ -4,7 +4,7 @@ import { STAGES } from '../../policy/scales.js';
 import { subjectsOf } from '../files.js';
 import type { Context } from '../project.js';
 import { type Decided, type Desk, decide, openDesk } from './desk.js';
-import { eligibleFiles, type Objection } from './named.js';
+import { eligibleFiles, type Objection } from './eligible.js';
 
 export interface ApproveOptions extends Context {
   uses?: string[];

@@ -7,8 +7,8 @@ import { gitQuery } from '../../snapshot/git.js';
 import type { Attestation, Ledger } from '../../trust/ledger.js';
 import { scanPaths } from '../files.js';
 import type { Context } from '../project.js';
+import { isFolder } from '../typed-content.js';
 import { type Decided, type Desk, decide, openDesk, refusal, requireFutureDay, requireReason } from './desk.js';
-import { isFolder } from './named.js';
 import type { ReasonOptions } from './quarantine.js';
 
 export interface ConsentOptions extends Context {

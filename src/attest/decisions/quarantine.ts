@@ -6,8 +6,8 @@ import { toSubject } from '../../records/record.js';
 import { shellWord } from '../../text.js';
 import { identify, scanPaths } from '../files.js';
 import type { Context } from '../project.js';
+import { isOnDisk, versionsOf } from '../typed-content.js';
 import { type Decided, type Desk, decide, openDesk, refusal, requireReason } from './desk.js';
-import { isOnDisk, versionsOf } from './named.js';
 
 export interface ReasonOptions extends Context {
   reason: string;

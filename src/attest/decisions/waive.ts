@@ -8,7 +8,7 @@ import { plural, shellWord } from '../../text.js';
 import { subjectsOf } from '../files.js';
 import type { Context } from '../project.js';
 import { type Decided, type Desk, decide, openDesk, refusal, requireFutureDay, requireReason } from './desk.js';
-import { eligibleFiles, type Objection } from './named.js';
+import { eligibleFiles, type Objection } from './eligible.js';
 
 export interface WaiveOptions extends Context {
   code: string;

@@ -1,38 +1,13 @@
-import { statSync } from 'node:fs';
-import { MadebyError } from '../../errors.js';
-import { isDigestName, type NamedContent, recordedAs } from '../../gate/named-content.js';
 import type { ScannedFile } from '../../policy/facts.js';
-import { findTyped } from '../../snapshot/typed-path.js';
 import { plural } from '../../text.js';
-import type { Ledger } from '../../trust/ledger.js';
 import { scanPaths } from '../files.js';
-import { type Project, pathInRepository } from '../project.js';
+import { isFolder } from '../typed-content.js';
 import { type Desk, refusal } from './desk.js';
 
 /** Why a decision would not count for a file. `cause` follows the file's name. */
 export interface Objection {
   cause: string;
   fix: string;
-}
-
-export function isOnDisk({ cwd }: Project, typed: string): boolean {
-  if (isDigestName(typed)) return false;
-  try {
-    findTyped(cwd, typed);
-    return true;
-  } catch (error) {
-    if (error instanceof MadebyError) return false;
-    throw error;
-  }
-}
-
-export function isFolder({ cwd }: Project, typed: string): boolean {
-  return statSync(findTyped(cwd, typed)).isDirectory();
-}
-
-/** Every version that the records know by this name or digest. */
-export function versionsOf({ cwd, repository }: Project, ledger: Ledger, typed: string): NamedContent[] {
-  return recordedAs(typed, pathInRepository(repository, cwd) ?? '', ledger);
 }
 
 /**

@@ -1,0 +1,102 @@
+import { MadebyError } from '../errors.js';
+import { type Asset, distinct } from '../policy/facts.js';
+import { isError } from '../policy/finding.js';
+import { digestsOf, type Identity, subjectDigests } from '../records/record.js';
+import { compareText } from '../text.js';
+import type { Ledger, StoredRecord } from '../trust/ledger.js';
+import { subjectContent } from './named-content.js';
+
+/** What the results descend from. Each one that is given must hold. */
+export interface Origins {
+  contents?: Identity[];
+  tool?: string;
+  contributor?: string;
+}
+
+export interface Descendant {
+  path: string;
+  sha256: string;
+  /** False for an earlier version, or for a file that git does not track. */
+  inTree: boolean;
+  /** Only for a file in the tree: the codes that block its release. */
+  blockedBy?: string[];
+}
+
+type AssetRecord = StoredRecord<'asset'>;
+
+/** A revoked signer's records no longer vouch for anything, but that is just when one asks where their work went. */
+function traceable(ledger: Ledger): AssetRecord[] {
+  return ledger.records.filter((record): record is AssetRecord => {
+    if (record.kind !== 'asset' || ledger.isRetracted(record.id)) return false;
+    const ruling = ledger.rule(record);
+    return ruling.ok || ruling.code !== 'bad-signature';
+  });
+}
+
+function checkKnown({ tool, contributor }: Origins, records: AssetRecord[], { registry }: Ledger): void {
+  const check = (noun: string, id: string | undefined, known: (string | undefined)[]): void => {
+    if (id === undefined || known.includes(id)) return;
+    throw new MadebyError('usage', `Neither the registry nor any record knows the ${noun} "${id}".`, {
+      fix: `\`madeby ${noun} list\` shows the ids.`,
+    });
+  };
+  check('tool', tool, [...registry.tools.keys(), ...records.map(({ predicate }) => predicate.tool?.id)]);
+  check('contributor', contributor, [
+    ...registry.contributors.keys(),
+    ...records.map(({ predicate }) => predicate.contributor),
+  ]);
+}
+
+/** For each origin that is given, the records that descend from it. */
+function reachedFrom({ contents, tool, contributor }: Origins, records: AssetRecord[]): Set<AssetRecord>[] {
+  const citing = new Map<string, AssetRecord[]>();
+  for (const record of records) {
+    for (const digest of record.predicate.inputs.flatMap(digestsOf)) {
+      if (!citing.get(digest)?.push(record)) citing.set(digest, [record]);
+    }
+  }
+  const users = (digests: string[]): AssetRecord[] => digests.flatMap((digest) => citing.get(digest) ?? []);
+  const starts = [
+    contents && users(contents.flatMap(digestsOf)),
+    tool === undefined ? undefined : records.filter(({ predicate }) => predicate.tool?.id === tool),
+    contributor === undefined ? undefined : records.filter(({ predicate }) => predicate.contributor === contributor),
+  ];
+  return starts.flatMap((start) => {
+    if (!start) return [];
+    // A set visits what is added while it is walked, and each member once.
+    const reached = new Set(start);
+    for (const { subjects } of reached) for (const user of users(subjects.flatMap(subjectDigests))) reached.add(user);
+    return [reached];
+  });
+}
+
+/** All that was derived from some content, a tool or a contributor, to any depth. `assets` are those of the tree. */
+export function descendantsOf(origins: Origins, assets: readonly Asset[], ledger: Ledger): Descendant[] {
+  const records = traceable(ledger);
+  checkKnown(origins, records, ledger);
+  const reached = reachedFrom(origins, records).map((set) => ({
+    subjects: [...set].flatMap(({ subjects }) => subjects),
+    ids: new Set([...set].map(({ id }) => id)),
+  }));
+  const digests = reached.map(({ subjects }) => new Set(subjects.flatMap(subjectDigests)));
+  // A working file descends from whatever the export that vouches for it does.
+  const descends = (content: Identity, vouchedBy = ''): boolean =>
+    reached.every(
+      ({ ids }, index) => ids.has(vouchedBy) || digestsOf(content).some((digest) => digests[index]?.has(digest)),
+    );
+  const asked = new Set(origins.contents?.flatMap(digestsOf));
+  const present = assets.filter((asset) => !asked.has(asset.sha256) && descends(asset, asset.claim?.record.id));
+  const seen = new Set([...asked, ...present.flatMap(digestsOf)]);
+  const found: Descendant[] = present.map(({ path, sha256, findings }) => ({
+    path,
+    sha256,
+    inTree: true,
+    blockedBy: distinct(findings.filter(isError).map(({ code }) => code)),
+  }));
+  for (const content of reached[0]?.subjects.map(subjectContent) ?? []) {
+    if (!descends(content) || digestsOf(content).some((digest) => seen.has(digest))) continue;
+    seen.add(content.sha256);
+    found.push({ path: content.name, sha256: content.sha256, inTree: false });
+  }
+  return found.sort((a, b) => compareText(a.path, b.path) || compareText(a.sha256, b.sha256));
+}

@@ -1,0 +1,45 @@
+import { dayOf } from '../dates.js';
+import type { Scene } from '../policy/facts.js';
+import { type Finding, toVerdict } from '../policy/finding.js';
+import { STAGES, type Stage } from '../policy/scales.js';
+import { openRepository, requireCommit } from '../snapshot/git.js';
+import type { Snapshot } from '../snapshot/snapshot.js';
+import { createLedger } from '../trust/ledger.js';
+import { changedTrustFiles } from '../trust/trust-files.js';
+import { newlyBlocked } from './impact.js';
+import { readRecords } from './records.js';
+import type { ScanOptions } from './scan.js';
+import { openTrust, readProvenance, type Trust } from './trust.js';
+
+export interface DryRun {
+  /** The trust files that differ from the base's. */
+  changed: string[];
+  /** The errors that today's assets would get at each stage, and do not get under the base's trust files. */
+  blocked: Record<Stage, Finding[]>;
+}
+
+/** Judges the working tree by the base's trust files and by its own, which need no seal for this. */
+export async function dryRun(cwd: string, base: string, options?: ScanOptions): Promise<DryRun> {
+  const repository = openRepository(cwd);
+  const snapshot: Snapshot = { kind: 'worktree', repository };
+  const edited = await openTrust(await readProvenance(snapshot));
+  const old = await openTrust(
+    await readProvenance({ kind: 'commit', repository, commit: requireCommit(repository, base) }),
+  );
+  const run: DryRun = { changed: changedTrustFiles(old.files, edited.files), blocked: { merge: [], release: [] } };
+  if (run.changed.length === 0) return run;
+
+  const today = dayOf(new Date());
+  const { records } = await readRecords(snapshot, edited.records, edited.registry.project, true);
+  const sceneOf = ({ policy, authority }: Trust): Omit<Scene, 'stage'> => ({
+    policy,
+    ledger: createLedger(records, authority, today),
+    today,
+  });
+  const [before, after] = [sceneOf(old), sceneOf(edited)];
+  for (const stage of STAGES) {
+    const findings = await newlyBlocked(snapshot, { ...before, stage }, { ...after, stage }, options);
+    run.blocked[stage] = toVerdict(0, findings).findings;
+  }
+  return run;
+}

@@ -1,0 +1,81 @@
+import { conditionFacts } from '../policy/cel.js';
+import { type Asset, distinct, type ScannedFile, type Scene } from '../policy/facts.js';
+import { type Finding, isError, toVerdict } from '../policy/finding.js';
+import type { Rule } from '../policy/load.js';
+import { STAGES, type Stage } from '../policy/scales.js';
+import type { Snapshot } from '../snapshot/snapshot.js';
+import { type ChainLink, chainOf } from './chain.js';
+import { judgeFiles } from './judge.js';
+
+export type RuleResult = 'passed' | 'failed' | 'warned' | 'waived' | 'not-applicable';
+
+export interface Explanation {
+  path: string;
+  sha256: string;
+  /** `absent`: only the records know this content. `not-an-asset`: the policy leaves the file alone. */
+  status: 'asset' | 'not-an-asset' | 'absent';
+  contributors: string[];
+  tools: string[];
+  approvals: { by: string; uses: string[]; time: string; record: string }[];
+  /** Null when it is unattested. */
+  class: string | null;
+  method: string;
+  /** Only for an asset. */
+  verdicts?: Record<Stage, { ok: boolean; findings: Finding[] }>;
+  rules: ({ id: string; require?: string } & Record<Stage, RuleResult>)[];
+  /** The content itself, then each ancestor once. */
+  chain: ChainLink[];
+  /** The `asset` that a condition sees. */
+  facts: Record<string, unknown>;
+}
+
+export type Subject = ScannedFile & Pick<Explanation, 'status'>;
+
+function resultOf(rule: Rule, { rules, findings }: Asset): RuleResult {
+  if (!rules.includes(rule)) return 'not-applicable';
+  const own = findings.filter((finding) => finding.rule === rule.id);
+  if (own.some(isError)) return 'failed';
+  if (own.some(({ waiver }) => waiver)) return 'waived';
+  return own.length > 0 ? 'warned' : 'passed';
+}
+
+function verdictOf({ findings }: Asset): { ok: boolean; findings: Finding[] } {
+  const verdict = toVerdict(1, findings);
+  return { ok: verdict.ok, findings: verdict.findings };
+}
+
+function explanationOf({ status }: Subject, merge: Asset, release: Asset, scene: Scene): Explanation {
+  const { path, sha256, authors, lineage, approvals, method } = release;
+  const gated = status === 'asset';
+  const facts = JSON.stringify(conditionFacts(release, scene), (_, value) =>
+    typeof value === 'bigint' ? Number(value) : value,
+  );
+  return {
+    path,
+    sha256,
+    status,
+    contributors: authors,
+    tools: distinct(lineage.flatMap(({ predicate }) => predicate.tool?.id ?? [])),
+    approvals,
+    class: release.class ?? null,
+    method,
+    verdicts: gated ? { merge: verdictOf(merge), release: verdictOf(release) } : undefined,
+    rules: (gated ? scene.policy.rules : []).map((rule) => ({
+      id: rule.id,
+      require: rule.require,
+      merge: resultOf(rule, merge),
+      release: resultOf(rule, release),
+    })),
+    chain: chainOf(release, scene.ledger),
+    facts: JSON.parse(facts),
+  };
+}
+
+/** Who made each file, with which tools, who approved it and whether it may ship, with all that led to the answers. */
+export async function explain(files: Subject[], scene: Scene, snapshot: Snapshot): Promise<Explanation[]> {
+  const judged: Asset[][] = [];
+  for (const stage of STAGES) judged.push(await judgeFiles(files, { ...scene, stage }, snapshot));
+  return files.map((file, index) =>
+    explanationOf(file, judged[0]?.[index] as Asset, judged[1]?.[index] as Asset, scene),
+  );
+}
