@@ -76,6 +76,7 @@ export interface UnlistedAssets {
   class?: AssetClass;
   method: Method;
   aiStatus: AiStatus;
+  standing: Standing;
 }
 
 export interface Inventory {
@@ -138,8 +139,6 @@ export interface Totals {
   assets: number;
   /** Class A or B: a contributor signed for how it was made. */
   signed: number;
-  legacy: number;
-  unattested: number;
   ai: number;
   unknown: number;
   blocked: number;
@@ -149,18 +148,15 @@ export interface Totals {
 }
 
 export function totalsOf(inventory: Inventory): Totals {
-  const totals = { assets: 0, signed: 0, legacy: 0, unattested: 0, ai: 0, unknown: 0, blocked: 0, waived: 0 };
-  const add = (count: number, assetClass: AssetClass | undefined, status: AiStatus) => {
+  const totals = { assets: 0, signed: 0, ai: 0, unknown: 0, blocked: 0, waived: 0 };
+  const add = (count: number, assetClass: AssetClass | undefined, status: AiStatus, result: Standing) => {
     totals.assets += count;
-    totals[assetClass === undefined ? 'unattested' : assetClass === 'C' ? 'legacy' : 'signed'] += count;
+    if (assetClass === 'A' || assetClass === 'B') totals.signed += count;
     if (status !== 'declared-without') totals[status] += count;
+    if (result === 'blocked' || result === 'waived') totals[result] += count;
   };
-  for (const asset of inventory.assets) {
-    add(1, asset.provenance.class, aiStatus(asset.provenance));
-    const result = standing(asset);
-    if (result === 'blocked' || result === 'waived') totals[result] += 1;
-  }
-  for (const group of inventory.unlisted) add(group.count, group.class, group.aiStatus);
+  for (const asset of inventory.assets) add(1, asset.provenance.class, aiStatus(asset.provenance), standing(asset));
+  for (const group of inventory.unlisted) add(group.count, group.class, group.aiStatus, group.standing);
   return { ...totals, passes: totals.blocked === 0 && !inventory.findings.some(blocks) };
 }
 

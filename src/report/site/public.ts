@@ -1,5 +1,5 @@
 import { compareText } from '../../text.js';
-import { aiStatus, type Inventory, type InventoryAsset, totalsOf, type UnlistedAssets } from '../inventory.js';
+import { aiStatus, blocks, type Inventory, type InventoryAsset, standing, type UnlistedAssets } from '../inventory.js';
 
 export interface ShippedFile {
   path: string;
@@ -58,10 +58,16 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
       listed.set(path, publicAsset(asset, path));
       continue;
     }
-    const facts = { class: asset.provenance.class, method: asset.provenance.method };
-    const status = aiStatus(asset.provenance);
-    const key = `${facts.class} ${facts.method} ${status}`;
-    unlisted.set(key, { ...facts, aiStatus: status, count: (unlisted.get(key)?.count ?? 0) + 1 });
+    const { provenance } = asset;
+    const result = standing(asset);
+    const facts = {
+      class: provenance.class,
+      method: provenance.method,
+      aiStatus: aiStatus(provenance),
+      standing: result === 'warning' ? 'clear' : result,
+    } as const;
+    const key = JSON.stringify(facts);
+    unlisted.set(key, { ...facts, count: (unlisted.get(key)?.count ?? 0) + 1 });
   }
   return {
     title: inventory.title,
@@ -72,7 +78,7 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
     assets: [...listed.values()].sort((a, b) => compareText(a.path, b.path)),
     unlisted: [...unlisted].sort(([a], [b]) => compareText(a, b)).map(([, group]) => group),
     records: [],
-    findings: totalsOf(inventory).passes
+    findings: !inventory.findings.some(blocks)
       ? []
       : [{ code: 'blocked', severity: 'error', message: 'The release fails its policy.' }],
   };
