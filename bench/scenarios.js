@@ -1,0 +1,155 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { floor, inToto } from './baselines.js';
+import { madeby, measure, run } from './measure.js';
+import { png } from './png.js';
+import { git } from './trees.js';
+
+/** A run counts only if it passed, and checked as many assets as there are. */
+const verdict = (cwd, count, ...args) => ({
+  cwd,
+  command: madeby(...args, '--json'),
+  expect: (stdout) => JSON.parse(stdout).checked === count,
+});
+const check = (cwd, count, ...flags) => verdict(cwd, count, 'check', '--no-cache', ...flags);
+const pullRequest = (cwd) => check(cwd, 20, '--base', 'main', '--head', 'change');
+const dropNewRecords = (dir) => () => git(dir, 'clean', '-fdq', '.provenance');
+const remove = (path) => rmSync(path, { recursive: true, force: true });
+
+/** `atMost` is the target for the ratio, and `megabytes` the one for memory. */
+const row = (what, result, against, baseline, atMost, megabytes) => ({
+  what,
+  result,
+  against,
+  baseline,
+  atMost,
+  megabytes,
+});
+
+function textures(tree) {
+  const dir = tree('textures');
+  const { record, verify } = inToto(dir);
+  const [out, kept] = [`${dir}.out`, `${dir}.release`];
+  const release = (folder) => madeby('release', 'art', '--version', '1.0.0', '--out', folder);
+  [out, kept].forEach(remove);
+  run(dir, release(kept));
+  const is = measure(
+    {
+      floor: floor(dir),
+      record,
+      inTotoVerify: verify,
+      check: check(dir, 10_000),
+      cached: verdict(dir, 10_000, 'check'),
+      commit: check(dir, 10_000, '--head', 'HEAD'),
+      verify: verdict(dir, 10_000, 'verify', 'art', '--release', kept, '--trust', '.provenance'),
+      sign: { cwd: dir, command: madeby('sign', 'art', '--tool', 'krita'), after: dropNewRecords(dir) },
+      release: { cwd: dir, command: release(out), after: () => remove(out) },
+    },
+    5,
+  );
+  return [
+    row('`check --no-cache`', is.check, 'floor', is.floor, 2),
+    row('the same', is.check, '`in-toto-verify`', is.inTotoVerify),
+    row('`check`, warm cache', is.cached, 'floor', is.floor),
+    row('`check --head HEAD`', is.commit, 'floor', is.floor),
+    row('`verify`', is.verify, 'floor', is.floor, 2),
+    row('`sign`', is.sign, '`in-toto-run`', is.record, 1),
+    row('`release`', is.release, '`in-toto-run`', is.record, 1),
+  ];
+}
+
+const againstInToto = (name, count, atMost) => (tree) => {
+  const dir = tree(name);
+  const is = measure({ floor: floor(dir), inToto: inToto(dir).verify, check: check(dir, count) }, 3);
+  return [
+    row('`check --no-cache`', is.check, '`in-toto-verify`', is.inToto, atMost),
+    row('the same', is.check, 'floor', is.floor),
+  ];
+};
+
+/** The fetches that git makes for the pull request in a fresh blobless clone. */
+function countFetches(dir) {
+  const [clone, trace] = [`${dir}.blobless`, `${dir}.trace`];
+  [clone, trace].forEach(remove);
+  git(dir, 'clone', '-q', '--bare', '--filter=blob:none', pathToFileURL(dir).href, clone);
+  run(clone, ['env', `GIT_TRACE=${trace}`, ...pullRequest(clone).command]);
+  const packs = git(clone, 'cat-file', '--batch-all-objects', '--batch-check=%(objecttype)');
+  const fetches = readFileSync(trace, 'utf8').match(/built-in: git fetch /g).length;
+  return `${fetches} fetches, ${packs.match(/^blob$/gm).length} blobs`;
+}
+
+function scale(tree) {
+  const [medium, large] = [tree('medium'), tree('large')];
+  const is = measure(
+    {
+      medium: check(medium, 10_000),
+      large: check(large, 100_000),
+      commit: check(large, 100_000, '--head', 'main'),
+      change: pullRequest(large),
+    },
+    3,
+  );
+  return [
+    row('`check --no-cache`, 100,000 assets', is.large, '10,000 assets', is.medium, 11, 500),
+    row('`check --head HEAD`, 100,000 assets', is.commit, undefined, undefined, undefined, 500),
+    row('`check --base`, 20 assets', is.change, '`check --head HEAD`', is.commit, 0.1),
+    row('the same', is.change, '`check --no-cache`', is.large, 0.1),
+    row(`the same in a blobless clone: ${countFetches(large)}`),
+  ];
+}
+
+/** An artist's day: one export, and the commit of its result. */
+const desk = (name, atMost) => (tree) => {
+  const dir = tree(name);
+  const [source, out] = [`${dir}.png`, 'art/new.png'];
+  writeFileSync(source, png(2 ** 31, 100_000));
+  const exporter = ['cp', source, out];
+  const wrapped = madeby('export', '--tool', 'krita', '--out', out, '--', ...exporter);
+  const node = { command: [process.execPath, '-e', '0'] };
+  const undo = () => {
+    remove(join(dir, out));
+    dropNewRecords(dir)();
+  };
+  try {
+    const exports = measure(
+      {
+        node,
+        bare: { cwd: dir, command: exporter, after: undo },
+        wrapped: { cwd: dir, command: wrapped, after: undo },
+      },
+      15,
+    );
+    run(dir, wrapped);
+    git(dir, 'add', out, '.provenance');
+    const commits = measure({ node, staged: verdict(dir, 1, 'check', '--staged') }, 15);
+    const overhead = { ...exports.wrapped, wall: exports.wrapped.wall - exports.bare.wall };
+    return [
+      row('`check --staged`, warm cache', commits.staged, '`node -e 0`', commits.node, atMost),
+      row('overhead of one `export`', overhead, '`node -e 0`', exports.node, atMost),
+    ];
+  } finally {
+    git(dir, 'reset', '-q');
+    undo();
+  }
+};
+
+function film(tree) {
+  const dir = tree('film');
+  const jobs = { floor: floor(dir), disk: check(dir, 1), commit: check(dir, 1, '--head', 'HEAD') };
+  const is = measure(jobs, 1, { warmUp: false });
+  return [
+    row('`check --no-cache`, 5 GiB', is.disk, 'floor', is.floor, undefined, 200),
+    row('`check --head HEAD`, 5 GiB', is.commit, 'floor', is.floor, undefined, 200),
+  ];
+}
+
+export const SCENARIOS = {
+  textures,
+  'per-asset': againstInToto('per-asset', 10_000, 1),
+  game: againstInToto('game', 3504, 0.7),
+  desk: desk('game', 4),
+  scale,
+  'desk-large': desk('large'),
+  film,
+};
