@@ -11,6 +11,8 @@ export { type Signing, type SignOptions, sign } from './attest/sign.js';
 export { MadebyError } from './errors.js';
 export { type InspectedFile, inspectPaths as inspect } from './gate/inspect-paths.js';
 export type { Finding, Verdict } from './policy/finding.js';
+export { type ReleaseOptions, type ReleaseVerdict, release } from './release/release.js';
+export { type VerifyOptions, verify } from './release/verify.js';
 export { type ReportOptions, type WrittenReport, writeReport } from './report/site/write-report.js';
 
 export type CheckOptions = Pick<GateOptions, 'cwd' | 'staged' | 'base' | 'head' | 'stage' | 'cache'>;

@@ -25,6 +25,7 @@ export const Id = Type.String({
   title: 'an id of up to 64 letters, digits, dots, dashes and underscores',
 });
 export const Sha256 = Type.String({ pattern: '^[0-9a-f]{64}$', title: 'a SHA-256 digest in lower-case hex' });
+export const Commit = Type.String({ pattern: '^([0-9a-f]{40}|[0-9a-f]{64})$', title: "a commit's full id" });
 export const Day = Type.String({
   pattern: '^\\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\\d|3[01])$',
   title: 'one calendar day, written YYYY-MM-DD',

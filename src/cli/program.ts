@@ -35,6 +35,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   consent: () => import('./commands/consent.js'),
 
   // Releasing
+  release: () => import('./commands/release.js'),
+  verify: () => import('./commands/verify.js'),
 
   // Showing
   report: () => import('./commands/report.js'),

@@ -18,8 +18,7 @@ export async function askSecret(message: string): Promise<string> {
 }
 
 /** What every command that signs needs from the process. With no terminal, nothing prompts. */
-export function session(): Context {
-  const { env } = process;
+export function session(env = process.env): Context {
   return {
     cwd: process.cwd(),
     env,

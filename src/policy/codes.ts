@@ -45,6 +45,17 @@ export const CODES = {
   'foreign-record': { firm: true, means: 'A record that belongs to another project.' },
   'record-changed': { firm: true, means: 'The change edits or deletes a merged record.' },
   'unsealed-trust-change': { firm: true, means: "Trust files changed without enough of the base's admins sealing it." },
+  uncommitted: {
+    means: 'At a release, an asset or a file in `.provenance/` differs from the commit. Always a warning.',
+  },
+  'lfs-pointer': { firm: true, means: 'The build folder holds a Git LFS pointer in place of a file.' },
+  'name-clash': { firm: true, means: 'Two files of the build folder have one name, in different Unicode forms.' },
+  'file-changed': { firm: true, means: 'A file of the build is not byte for byte what was released.' },
+  'file-missing': { firm: true, means: 'The build lacks a file that the release lists.' },
+  'file-extra': { firm: true, means: 'The build holds a file that the release does not list.' },
+  'bad-release': { firm: true, means: "A release's record, manifest or listed records are missing or altered." },
+  'release-retracted': { firm: true, means: 'An admin has retracted the release.' },
+  'wrong-environment': { firm: true, means: 'The release is limited to another environment.' },
 } as const satisfies Record<string, { means: string; firm?: true }>;
 
 export type Code = keyof typeof CODES;

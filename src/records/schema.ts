@@ -1,6 +1,6 @@
 import { type Static, type TProperties, type TSchema, Type } from '@sinclair/typebox';
 import { MAX_INPUTS, MAX_SUBJECTS } from '../limits.js';
-import { closed, Day, Id, Instant, oneOf, optional, Sha256, Text } from '../schema.js';
+import { Commit, closed, Day, Id, Instant, oneOf, optional, Sha256, Text } from '../schema.js';
 import { METHODS, ORIGINS, predicateType, type RecordKind, STATEMENT_TYPE } from './vocabulary.js';
 
 const Name = Type.String({ minLength: 1, maxLength: 4096 });
@@ -91,7 +91,10 @@ export const SealStatement = statement(
 );
 
 /** The one subject is the release's manifest. */
-export const ReleaseStatement = statement('release', signed({ version: Text }));
+export const ReleaseStatement = statement(
+  'release',
+  signed({ version: Text, commit: Commit, environment: optional(Id, 'The only environment that it may deploy to.') }),
+);
 
 export type Subject = Static<typeof Subject>;
 export type Input = Static<typeof Input>;

@@ -1,0 +1,91 @@
+import type { Trust } from '../gate/trust.js';
+import type { Asset, Scene } from '../policy/facts.js';
+import { error, type Finding, toVerdict, type Verdict } from '../policy/finding.js';
+import type { ParsedRecord } from '../records/record.js';
+import type { Ledger } from '../trust/ledger.js';
+import { requireFolder } from './folders.js';
+import { type ReleaseSummary, summarise } from './identity.js';
+import { RELEASE_RECORD } from './manifest.js';
+import { readCarried, readManifest, readReleaseRecord } from './read.js';
+import { ruleOnReleaser } from './releaser.js';
+import type { Manifest } from './schema.js';
+import { judgeShipped } from './shipped.js';
+import { judgeSources } from './sources.js';
+import { openStore, sceneWith, type TrustedStore, type TrustOptions } from './store.js';
+
+/** A release as the trusted store sees it today. Neither the build nor the environment has been looked at. */
+export interface OpenedRelease {
+  verdict: Verdict;
+  /** The source assets, judged again. None when the release is not to be believed. */
+  assets: Asset[];
+  trust: Trust;
+  ledger: Ledger;
+  scene: Scene;
+  /** Present only when a releaser whose word counts signed the manifest. */
+  signed?: { manifest: Manifest; summary: ReleaseSummary };
+}
+
+export function requireRelease(cwd: string, typed: string): string {
+  return requireFolder(cwd, typed, 'Name the folder that `madeby release --out` wrote.');
+}
+
+const RELEASE_AGAIN = 'Have a releaser in good standing release it again, or deploy another release.';
+
+function judgeRecord(
+  record: ParsedRecord<'release'>,
+  { trust, ledger, today }: TrustedStore,
+): Finding | { trustedTime?: Date } {
+  const { project } = record.predicate;
+  if (project !== trust.registry.project) {
+    const message = `The release belongs to project ${project}, not ${trust.registry.project}.`;
+    return error('foreign-record', RELEASE_RECORD, message, 'Check that --release and --trust are of one project.');
+  }
+  const ruling = ruleOnReleaser(record, trust.authority, ledger, today);
+  return ruling.ok
+    ? ruling
+    : error(ruling.code, RELEASE_RECORD, `The release does not count: ${ruling.cause}.`, RELEASE_AGAIN);
+}
+
+function retractions({ id }: ParsedRecord<'release'>, store: Ledger): Finding[] {
+  return store.decisions('retract', { sha256: id }).map(({ by, predicate }) => {
+    const message = `The release was retracted by ${by.id}: ${predicate.reason}`;
+    return error('release-retracted', RELEASE_RECORD, message, 'Deploy another release. `madeby rollback` names one.');
+  });
+}
+
+export async function judgeRelease(root: string, store: TrustedStore): Promise<OpenedRelease> {
+  const { trust } = store;
+  const refused = (finding: Finding): OpenedRelease => ({
+    verdict: toVerdict(0, [...store.findings, finding]),
+    assets: [],
+    trust,
+    ledger: store.ledger,
+    scene: sceneWith(store, []),
+  });
+
+  const record = await readReleaseRecord(root);
+  if ('code' in record) return refused(record);
+  const signature = judgeRecord(record, store);
+  if ('code' in signature) return refused(signature);
+  const manifest = await readManifest(root, record);
+  if ('code' in manifest) return refused(manifest);
+
+  const carried = await readCarried(root, manifest.records, manifest.project);
+  const scene = sceneWith(store, carried.records);
+  const assets = await judgeSources(manifest, scene);
+  const verdict = toVerdict(assets.length, [
+    ...store.findings,
+    ...retractions(record, store.ledger),
+    ...carried.findings,
+    ...assets.flatMap(({ findings }) => findings),
+    ...(await judgeShipped(manifest.files, assets, scene)),
+  ]);
+  const signed = { manifest, summary: summarise(record, manifest, signature.trustedTime) };
+  return { verdict, assets, trust, ledger: scene.ledger, scene, signed };
+}
+
+/** Opens a release folder and judges its assets by the given trust, with no git and no network. */
+export async function openRelease(options: TrustOptions & { release: string }): Promise<OpenedRelease> {
+  const root = requireRelease(options.cwd ?? process.cwd(), options.release);
+  return judgeRelease(root, await openStore(options, [root]));
+}

@@ -1,0 +1,108 @@
+import type { Context } from '../attest/project.js';
+import { openSignatory, type SignedRecord, signRecords } from '../attest/signatory.js';
+import { MadebyError } from '../errors.js';
+import { assess, type GateOptions } from '../gate/check.js';
+import { engineVersion } from '../installation.js';
+import { toVerdict, type Verdict } from '../policy/finding.js';
+import { type ParsedRecord, parseRecord, sha256, toSubject } from '../records/record.js';
+import { openRepository, requireCommit } from '../snapshot/git.js';
+import { isWithin, realPath, requireFolder, requireVacant, writeFolderAtomic } from './folders.js';
+import { checkEnvironment, checkVersion, type ReleaseSummary, summarise } from './identity.js';
+import { encodeManifest, MANIFEST, MANIFEST_FORMAT, RELEASE_RECORD } from './manifest.js';
+import { runOf } from './run.js';
+import type { Manifest } from './schema.js';
+import { judgeShipped, readBuild } from './shipped.js';
+import { describeSources } from './sources.js';
+import { uncommitted } from './uncommitted.js';
+
+export interface ReleaseOptions extends Context, Pick<GateOptions, 'fetchLfs'> {
+  /** The build folder: what ships. */
+  dir: string;
+  version: string;
+  /** A new or empty folder for the release. */
+  out: string;
+  /** The only environment that the release may deploy to. */
+  environment?: string;
+}
+
+export interface ReleaseVerdict extends Verdict {
+  /** Absent when nothing was signed, or when no signed manifest could be read. */
+  release?: ReleaseSummary;
+}
+
+function checkPlaces({ dir, out }: ReleaseOptions, cwd: string, gitDir: string): { build: string; folder: string } {
+  const build = requireFolder(cwd, dir, 'Name the folder that the build wrote.');
+  if (isWithin(realPath(cwd, gitDir), build)) {
+    const fix = 'Copy what ships into a folder of its own, and release that.';
+    throw new MadebyError('usage', 'the build folder holds the git repository.', { file: dir, fix });
+  }
+  if (isWithin(realPath(cwd, out || '/'), build)) {
+    const fix = 'Give --out a folder beside the build.';
+    throw new MadebyError('usage', 'the release would change the build that it describes.', { file: out, fix });
+  }
+  return { build, folder: requireVacant(cwd, out) };
+}
+
+/** Judges the whole of HEAD at the release stage. If it passes, signs a manifest of it and of the build. */
+export async function release(options: ReleaseOptions): Promise<ReleaseVerdict> {
+  const { cwd = process.cwd(), env = process.env, version, environment, onProgress, fetchLfs } = options;
+  checkVersion(version);
+  checkEnvironment(environment);
+  const repository = openRepository(cwd);
+  const { build, folder } = checkPlaces(options, cwd, repository.gitDir);
+  const commit = requireCommit(repository, 'HEAD');
+
+  const shipped = await readBuild(build, options);
+  if (shipped.files.length + shipped.findings.length === 0) {
+    throw new MadebyError('usage', 'the build folder is empty.', { file: options.dir, fix: 'Run the build first.' });
+  }
+  const gate = await assess({ cwd, head: commit, stage: 'release', cache: false, onProgress, fetchLfs });
+  const { trust, assets, scene } = gate;
+  const verdict = toVerdict(assets.length, [
+    ...gate.verdict.findings,
+    ...shipped.findings,
+    ...(await judgeShipped(shipped.files, assets, scene)),
+    ...uncommitted(repository, commit, trust.policy, build),
+  ]);
+  if (!verdict.ok) return verdict;
+
+  const { sources, carried } = await describeSources(assets, scene, gate.target.head);
+  const manifest: Manifest = {
+    format: MANIFEST_FORMAT,
+    project: trust.registry.project,
+    version,
+    commit,
+    environment,
+    engine: engineVersion(),
+    run: runOf(env),
+    trust: trust.files.map(({ name, digest }) => ({ sha256: digest.sha256, path: name })),
+    files: shipped.files,
+    ...sources,
+  };
+  const bytes = encodeManifest(manifest);
+  // Opened last, because an OIDC token lasts only minutes.
+  const signatory = await openSignatory(options, trust.registry, ['releaser']);
+  const subject = toSubject(MANIFEST, { sha256: sha256(bytes) });
+  const [{ bundle }] = (await signRecords(signatory, 'release', [subject], { version, commit, environment })) as [
+    SignedRecord,
+  ];
+
+  // Better to learn now than at the deploy that the pinned root cannot check this signature.
+  const record = parseRecord(Buffer.from(bundle)) as ParsedRecord<'release'>;
+  const ruling = trust.authority.rule(record, { today: scene.today, admitted: false });
+  if (!ruling.ok) {
+    const fix =
+      'For keyless signing, an admin pins the root of that Sigstore instance and commits it: madeby pin sigstore';
+    throw new MadebyError('usage', `No deploy would accept this release: ${ruling.cause}.`, { fix });
+  }
+  if (options.timestampUrl && !ruling.trustedTime) {
+    options.notify?.(
+      'The timestamp proves nothing until an admin pins its authority: madeby pin timestamp URL --chain FILE',
+    );
+  }
+  writeFolderAtomic(
+    folder,
+    new Map<string, Buffer | string>([[MANIFEST, bytes], [RELEASE_RECORD, bundle], ...carried]),
+  );
+  return { ...verdict, release: summarise(record, manifest, ruling.trustedTime) };
+}

@@ -1,0 +1,99 @@
+// The build folder: what is in it, how it differs from a manifest, and whether a signed "no" names any of it.
+import { judgeFiles } from '../gate/judge.js';
+import type { ScanOptions } from '../gate/scan.js';
+import type { Code } from '../policy/codes.js';
+import type { ScannedFile, Scene } from '../policy/facts.js';
+import { error, type Finding } from '../policy/finding.js';
+import { visitContents } from '../snapshot/content.js';
+import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
+import { compareText } from '../text.js';
+import type { ShippedFile } from './schema.js';
+
+export interface Build {
+  /** By name in NFC, because macOS and some archivers change the form. */
+  files: ShippedFile[];
+  /** One for each entry that no release can hold. */
+  findings: Finding[];
+}
+
+export async function readBuild(root: string, { onProgress }: ScanOptions): Promise<Build> {
+  const snapshot: Snapshot = { kind: 'folder', root };
+  const entries = await listEntries(snapshot);
+  const files = new Map<string, ShippedFile>();
+  const findings: Finding[] = [];
+  let done = 0;
+  await visitContents(
+    snapshot,
+    entries,
+    (entry, content) => {
+      onProgress?.(++done, entries.length);
+      const path = entry.path.normalize('NFC');
+      if (typeof content === 'string') {
+        const message = 'The build holds a link, and what it points to could change after the release.';
+        findings.push(error('symlink', path, message, 'Copy the file itself, or release an archive of the build.'));
+      } else if (content.pointer) {
+        const message = 'The build holds a Git LFS pointer in place of the file.';
+        findings.push(error('lfs-pointer', path, message, 'Run `git lfs pull`, then build again.'));
+      } else if (files.has(path)) {
+        const message = 'Two files of the build have this name, in different Unicode forms.';
+        findings.push(error('name-clash', path, message, 'Remove or rename one of them.'));
+      } else files.set(path, { sha256: content.sha256, path, size: content.size, eolTwin: content.eolTwin });
+    },
+    (read, size) => onProgress?.(done, entries.length, { read, size }),
+  );
+  return { files: [...files.values()].sort((a, b) => compareText(a.path, b.path)), findings };
+}
+
+const REDEPLOY = 'Deploy the build that was released, or release this one.';
+
+function missing(path: string): Finding {
+  const dotted = /(^|\/)\./.test(path);
+  const fix = dotted ? 'upload-artifact drops dot files unless it is given `include-hidden-files: true`.' : REDEPLOY;
+  return error('file-missing', path, 'The release lists this file, and the build lacks it.', fix);
+}
+
+function changed(found: ShippedFile, listed: ShippedFile): Finding {
+  const sameText = (found.eolTwin ?? found.sha256) === (listed.eolTwin ?? listed.sha256);
+  const message = `${sameText ? 'Its line endings are' : 'Its bytes are'} not those that were released.`;
+  return error('file-changed', found.path, message, REDEPLOY);
+}
+
+/** Exact bytes: a line ending can change what a script does. */
+export function compareBuild({ files, findings }: Build, released: readonly ShippedFile[]): Finding[] {
+  const listed = new Map(released.map((file) => [file.path, file]));
+  const present = new Set([...files, ...findings].map(({ path }) => path));
+  return [
+    ...findings,
+    ...released.filter(({ path }) => !present.has(path)).map(({ path }) => missing(path)),
+    ...files.flatMap((file) => {
+      const expected = listed.get(file.path);
+      if (!expected)
+        return error('file-extra', file.path, 'The release does not list this file.', `Remove it. ${REDEPLOY}`);
+      return expected.sha256 === file.sha256 ? [] : changed(file, expected);
+    }),
+  ];
+}
+
+const SIGNED_REFUSALS: string[] = ['quarantined', 'consent-withdrawn', 'revoked-signer'] satisfies Code[];
+
+/**
+ * A shipped file needs no record. But a build cache can hold on to an asset that was struck from the source, so what
+ * has been forbidden by digest may not ship under any name.
+ */
+export async function judgeShipped(
+  files: readonly ShippedFile[],
+  sources: readonly ScannedFile[],
+  scene: Scene,
+): Promise<Finding[]> {
+  const { ledger, policy } = scene;
+  const judged = new Set(sources.map(({ sha256 }) => sha256));
+  const known = files.filter(
+    (file) =>
+      !judged.has(file.sha256) &&
+      ledger.decisions('quarantine', file).length + ledger.attestations(file).length + ledger.refusals(file).length > 0,
+  );
+  return (await judgeFiles(known, { ...scene, policy: { ...policy, rules: [] } }))
+    .flatMap(({ findings }) => findings)
+    .filter(({ code }) => SIGNED_REFUSALS.includes(code))
+    .map((finding) => ({ ...finding, fix: 'Take it out of the build, clear the build cache, and release again.' }));
+}

@@ -1,0 +1,90 @@
+// What a manifest says of the source assets, and the way back from that to files that the policy can judge.
+import { judgeFiles } from '../gate/judge.js';
+import { scanFiles } from '../gate/scan.js';
+import { type Asset, distinct, type ScannedFile, type Scene } from '../policy/facts.js';
+import { sha256 } from '../records/record.js';
+import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
+import { compareText } from '../text.js';
+import type { Ledger } from '../trust/ledger.js';
+import { carriedPath } from './manifest.js';
+import type { ScannedEntry, Sources } from './schema.js';
+
+/** Field by field, because the stored format must not change when the inspector learns something new. */
+function toEntry({ sha256, path, size, eolTwin, inspection: seen, license, credit }: ScannedFile): ScannedEntry {
+  const inspection = seen && {
+    container: seen.container ?? undefined,
+    markers: seen.markers.map(({ generator, evidence, strength }) => ({ generator, evidence, strength })),
+    c2pa: seen.c2pa,
+    c2paErrors: seen.c2paErrors,
+    c2paTrusted: seen.c2paTrusted,
+    refused: seen.refused,
+    pastLimit: seen.pastLimit,
+  };
+  return { sha256, path: path.normalize('NFC'), size, eolTwin, inspection, license, credit };
+}
+
+/** The class and method that the manifest states are left behind: they are derived again. */
+function toScanned({ sha256, path, size, eolTwin, inspection, license, credit }: ScannedEntry): ScannedFile {
+  const seen = inspection && { ...inspection, container: inspection.container ?? null };
+  return { sha256, path, size, eolTwin, inspection: seen, license, credit };
+}
+
+function recordsOf(asset: Asset, ledger: Ledger): string[] {
+  const records = [
+    ...asset.lineage,
+    ...ledger.decisions('approve', asset),
+    ...ledger.decisions('waive', asset),
+    ...asset.consents.flatMap(({ grants }) => grants),
+  ];
+  return distinct(records.map(({ id }) => id)).sort(compareText);
+}
+
+/** Without these, a waiver of an inherited marker would never run out: `verify` has no source files to look at. */
+async function markedInputs(assets: readonly Asset[], { policy }: Scene, snapshot: Snapshot): Promise<ScannedFile[]> {
+  const names = new Set(assets.flatMap(({ markers }) => markers.flatMap(({ input }) => input ?? [])));
+  if (names.size > 0) for (const { path } of assets) names.delete(path.normalize('NFC'));
+  if (names.size === 0) return [];
+  const entries = (await listEntries(snapshot)).filter(({ path }) => names.has(path.normalize('NFC')));
+  return scanFiles(snapshot, entries, policy.inspection);
+}
+
+export interface Described {
+  sources: Sources;
+  /** The text of each record that the assets rest on, by its path in the release. */
+  carried: Map<string, string>;
+}
+
+export function bundleText({ bundle }: { bundle: unknown }): string {
+  return `${JSON.stringify(bundle)}\n`;
+}
+
+export async function describeSources(judged: readonly Asset[], scene: Scene, snapshot: Snapshot): Promise<Described> {
+  const { ledger } = scene;
+  const sorted = judged.toSorted((a, b) => compareText(a.path, b.path));
+  const assets = sorted.map((asset) => ({
+    ...toEntry(asset),
+    class: asset.class,
+    method: asset.method,
+    records: recordsOf(asset, ledger),
+  }));
+  const needed = new Set(assets.flatMap(({ records }) => records));
+  const texts = new Map(
+    ledger.records
+      .filter((record) => needed.has(record.id) && ledger.rule(record).ok)
+      .sort((a, b) => compareText(a.id, b.id))
+      .map((record) => [record.id, bundleText(record)]),
+  );
+  const sources: Sources = {
+    assets,
+    inputs: (await markedInputs(sorted, scene, snapshot)).map(toEntry).sort((a, b) => compareText(a.path, b.path)),
+    waivers: sorted.flatMap(({ path, findings }) =>
+      findings.flatMap(({ code, waiver }) => (waiver ? { path: path.normalize('NFC'), code, ...waiver } : [])),
+    ),
+    records: [...texts].map(([id, text]) => ({ sha256: sha256(text), id })),
+  };
+  return { sources, carried: new Map([...texts].map(([id, text]) => [carriedPath(id), text])) };
+}
+
+export async function judgeSources({ assets, inputs }: Sources, scene: Scene): Promise<Asset[]> {
+  return (await judgeFiles([...assets, ...inputs].map(toScanned), scene)).slice(0, assets.length);
+}

@@ -1,0 +1,42 @@
+import { cpSync } from 'node:fs';
+import { Studio } from '../support/studio.js';
+
+/** A studio with one signed asset on `main` and a build of it in `dist/`. `ci` is its releaser. */
+export function shippingStudio(contributors = {}) {
+  const studio = new Studio({ contributors: { 'artist-1': 'artist', ci: 'releaser', ...contributors } });
+  studio.write('.gitignore', '/dist\n/out\n*.zip\n');
+  studio.heroRecord = studio.as('artist-1').draw('art/hero.png');
+  studio.commit();
+  studio.write('dist/index.html', '<img src="hero.png">\n');
+  cpSync(studio.path('art/hero.png'), studio.path('dist/hero.png'));
+  return studio;
+}
+
+export const releaseArgs = (version, ...flags) => [
+  'release',
+  'dist',
+  '--version',
+  version,
+  '--out',
+  `out/${version}`,
+  ...flags,
+];
+
+export const ship = (studio, version = '1', ...flags) => studio.as('ci').verdict(...releaseArgs(version, ...flags));
+
+export const deploy = (studio, version = '1', ...flags) =>
+  studio.verdict('verify', 'dist', '--release', `out/${version}`, '--trust', '.provenance', ...flags);
+
+/** A trusted folder with the registry and policy and no records. Returns the flags that choose it. */
+export function bareTrust(studio) {
+  for (const name of ['registry.yml', 'policy.yml'])
+    studio.write(`out/bare/${name}`, studio.read(`.provenance/${name}`));
+  return ['--trust', 'out/bare'];
+}
+
+/** Signs a decision about files or subjects, as whoever `studio` is. */
+export const decide = (studio, action, subjects, fields = { reason: 'a takedown notice' }) =>
+  studio.forge('decision', subjects, { action, ...fields });
+
+export const recordSubject = (id) => ({ name: id, digest: { sha256: id } });
+export const idOf = (path) => /[0-9a-f]{64}/.exec(path)[0];
