@@ -1,0 +1,31 @@
+import * as core from '@actions/core';
+import type { Finding, Severity } from '../policy/finding.js';
+import { printable, shortened } from '../text.js';
+
+/** GitHub shows 10 of each level for a step. One is kept for the step's own failure, or for a warning of its own. */
+const MAX_ANNOTATIONS = 9;
+/** The runner cuts a message at 4,096 characters, and the fix must survive. */
+const MAX_PART_CHARS = 2000;
+
+/** One of each code before a second of any, so that 500 of a kind do not hide the rest. */
+function mostTelling(findings: readonly Finding[]): Finding[] {
+  const seen = new Map<string, number>();
+  const ranked = findings.map((finding) => {
+    const rank = seen.get(finding.code) ?? 0;
+    seen.set(finding.code, rank + 1);
+    return { finding, rank };
+  });
+  return ranked
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, MAX_ANNOTATIONS)
+    .map(({ finding }) => finding);
+}
+
+export function annotate(findings: readonly Finding[]): void {
+  const part = (text: string): string => shortened(printable(text), MAX_PART_CHARS);
+  for (const level of ['error', 'warning'] satisfies Severity[]) {
+    for (const { code, path, message, fix } of mostTelling(findings.filter(({ severity }) => severity === level))) {
+      core[level](`${part(message)}\nFix: ${part(fix)}`, { title: `madeby: ${part(code)}`, file: part(path) });
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { resolve } from 'node:path';
+import glob from 'fast-glob';
+import { assess, type GateOptions } from '../gate/check.js';
+import { mergeShards } from '../gate/merge-shards.js';
+import { isError, toVerdict, type Verdict } from '../policy/finding.js';
+import type { Repository } from '../snapshot/git.js';
+import { listChanges } from '../snapshot/snapshot.js';
+import { openClone } from './clone.js';
+import { readChange } from './event.js';
+import type { CheckInputs } from './inputs.js';
+import { fetchLfsObjects } from './lfs.js';
+import type { Outcome } from './publish.js';
+import { fetchRange, type Range } from './range.js';
+
+/** LFS bandwidth is paid for, so an unchanged object is fetched only when the policy blocks without it. */
+async function judge(repository: Repository, range: Range, inputs: CheckInputs, author?: string): Promise<Verdict> {
+  const { base, head, everything, known } = range;
+  const { cwd, stage, shard, token } = inputs;
+  const gate: GateOptions = { cwd, base, head, everything, stage, shard, author, cache: false };
+  const fetching = async (paths: Set<string> | undefined): Promise<Verdict> => {
+    const fetchLfs: GateOptions['fetchLfs'] = (files) =>
+      fetchLfsObjects(repository, files.filter(({ path }) => paths?.has(path) ?? true), token);
+    return (await assess({ ...gate, fetchLfs })).verdict;
+  };
+  if (!known) return fetching(undefined);
+
+  const changed = new Set(listChanges({ kind: 'commit', repository, commit: head }, known).map(({ path }) => path));
+  const verdict = await fetching(changed);
+  const demanded = verdict.findings.filter(
+    (finding) => finding.code === 'not-inspected' && isError(finding) && !changed.has(finding.path),
+  );
+  return demanded.length === 0 ? verdict : fetching(new Set(demanded.map(({ path }) => path)));
+}
+
+export async function check(inputs: CheckInputs): Promise<Outcome> {
+  const change = readChange();
+  if (change.kind === 'deletion') return { verdict: toVerdict(0, []), subject: 'The push deletes a ref, and brings nothing to check.' };
+  const repository = openClone(inputs.cwd, inputs.token);
+  const range = await fetchRange(repository, change);
+  const { head: commit, base = null, subject } = range;
+  if (inputs.mergeShards) {
+    const files = glob.sync('**/*.json', { cwd: resolve(inputs.cwd, inputs.mergeShards), absolute: true, followSymbolicLinks: false });
+    return { verdict: mergeShards(files.sort(), { commit, base, stage: inputs.stage }), subject, commit };
+  }
+  const verdict = await judge(repository, range, inputs, change.kind === 'merge' ? change.author : undefined);
+  const { shard } = inputs;
+  return { verdict, commit, subject: shard ? `${subject} It is shard ${shard.index} of ${shard.count}.` : subject };
+}

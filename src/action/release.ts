@@ -1,0 +1,40 @@
+import { say } from '../cli/output.js';
+import { releaseLine } from '../cli/releases.js';
+import { session } from '../cli/session.js';
+import { release } from '../release/release.js';
+import { verify } from '../release/verify.js';
+import { openClone } from './clone.js';
+import type { ReleaseInputs, VerifyInputs } from './inputs.js';
+import { fetchLfsObjects } from './lfs.js';
+import type { Outcome } from './publish.js';
+
+export async function makeRelease(inputs: ReleaseInputs): Promise<Outcome> {
+  const { cwd, dir, release: out, version, environment, key, keyless, timestampUrl, token } = inputs;
+  const repository = openClone(cwd, token);
+  const env = {
+    ...process.env,
+    ...(key && { MADEBY_PRIVATE_KEY: key, MADEBY_KEY: undefined, MADEBY_KEYLESS: undefined }),
+    ...(keyless && { MADEBY_KEYLESS: '1' }),
+    ...(timestampUrl && { MADEBY_TIMESTAMP_URL: timestampUrl }),
+  };
+  const verdict = await release({
+    ...session(env),
+    cwd,
+    dir,
+    out,
+    version,
+    environment,
+    notify: say,
+    fetchLfs: (files) => fetchLfsObjects(repository, files, token),
+  });
+  const made = verdict.release;
+  return made
+    ? { verdict, commit: made.commit, subject: `Released ${releaseLine(made)}.` }
+    : { verdict, commit: 'HEAD', subject: `Release ${version} was not signed.` };
+}
+
+export async function verifyBuild({ cwd, dir, release, trust, environment }: VerifyInputs): Promise<Outcome> {
+  const verdict = await verify({ cwd, dir, release, trust, environment });
+  const named = verdict.release ? `release ${releaseLine(verdict.release)}` : 'its release';
+  return { verdict, subject: `The build was compared with ${named}.` };
+}
