@@ -25,6 +25,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   inspect: () => import('./commands/inspect.js'),
   why: () => import('./commands/why.js'),
   policy: () => import('./commands/policy.js'),
+  audit: () => import('./commands/audit.js'),
 
   // Deciding
   approve: () => import('./commands/approve.js'),

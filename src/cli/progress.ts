@@ -13,7 +13,7 @@ export function clearProgress(): void {
 }
 
 /** A bar on a terminal, and nothing in a log. */
-export function progressBar(): Progress | undefined {
+export function progressBar(noun = 'file'): Progress | undefined {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return undefined;
   let next = performance.now() + QUIET_MS;
   return (done, total, large) => {
@@ -23,7 +23,7 @@ export function progressBar(): Progress | undefined {
     const filled = Math.round((WIDTH * (done + (large ? large.read / large.size : 0))) / total);
     const megabytes = (bytes: number): number => Math.round(bytes / 1e6);
     const detail = large ? `, ${megabytes(large.read)} of ${megabytes(large.size)} MB` : '';
-    process.stderr.write(`\r[${'#'.repeat(filled).padEnd(WIDTH, '.')}] ${done} of ${total} files${detail}\u001b[K`);
+    process.stderr.write(`\r[${'#'.repeat(filled).padEnd(WIDTH, '.')}] ${done} of ${total} ${noun}s${detail}\u001b[K`);
     shown = true;
   };
 }

@@ -34,7 +34,7 @@ const COLUMNS: Record<string, (asset: InventoryAsset, inventory: Inventory) => C
  * A spreadsheet runs a cell that starts with = + - or @, so those get an apostrophe. Where the list separator is
  * a semicolon, Excel splits a line there whatever the quotes say, so text after one is guarded too.
  */
-function cell(value: Cell): string {
+export function csvCell(value: Cell): string {
   const text = printable(Array.isArray(value) ? value.join(' | ') : String(value ?? ''));
   const inert = text.replace(/(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])/g, "$1'");
   return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
@@ -43,6 +43,6 @@ function cell(value: Cell): string {
 /** RFC 4180, with the byte-order mark that Excel needs to read UTF-8. */
 export function inventoryCsv(inventory: Inventory): string {
   const columns = Object.values(COLUMNS);
-  const rows = inventory.assets.map((asset) => columns.map((read) => cell(read(asset, inventory))).join(','));
+  const rows = inventory.assets.map((asset) => columns.map((read) => csvCell(read(asset, inventory))).join(','));
   return `\ufeff${[Object.keys(COLUMNS).join(','), ...rows].join('\r\n')}\r\n`;
 }
