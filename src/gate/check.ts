@@ -8,6 +8,7 @@ import { judgeAuthor } from './author.js';
 import { type Evidence, gatherEvidence } from './evidence.js';
 import { impactOf } from './impact.js';
 import { judgeFiles } from './judge.js';
+import { judgeRelicensed } from './reuse/relicensed.js';
 import { type Scan, type ScanOptions, scanAssets } from './scan.js';
 import { describeShard, type Shard, shardOf } from './shards.js';
 import { entriesOf, resolveTarget, type Target, type TargetOptions } from './target.js';
@@ -74,7 +75,7 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
     options,
   );
   const scene: Scene = { policy: trust.policy, ledger, stage, today };
-  const assets = await judgeFiles(scan.files, scene, target.head);
+  const assets = await judgeFiles(scan.files, scene, target.head, target.whole ? listed : undefined);
   const assetFindings = assets.flatMap(({ findings }) => findings);
 
   const reported = new Set(assetFindings.filter(isError).map(({ code, path }) => `${code} ${path}`));
@@ -84,6 +85,7 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
     ...lookalikes(listed, head, trust),
     ...[...scan.findings, ...judgeAuthor(options.author, trust, today)].map((finding) => soften(finding, trust.policy)),
     ...assetFindings,
+    ...(await judgeRelicensed(target, scene, inShard)),
     ...impact.filter(({ code, path }) => !reported.has(`${code} ${path}`)),
   ];
   const verdict = { ...toVerdict(assets.length, findings), ...(shard && { shard }) };

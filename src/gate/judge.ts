@@ -2,7 +2,8 @@ import type { Inspection } from '../inspect/types.js';
 import { evaluate } from '../policy/evaluate.js';
 import { type Asset, claimsOf, type ScannedFile, type Scene } from '../policy/facts.js';
 import { digestsOf, type Identity, type Input } from '../records/record.js';
-import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
+import { type Entry, listEntries, type Snapshot } from '../snapshot/snapshot.js';
+import { withLicensing } from './reuse/with-licensing.js';
 import { scanFiles } from './scan.js';
 
 /** More names than this would not fit on a Windows command line, so the whole tree is listed instead. */
@@ -29,7 +30,12 @@ async function scanAncestors(snapshot: Snapshot, ancestors: Input[], scene: Scen
 }
 
 /** Asks the policy about each file. Where the snapshot still has an input, the gate inspects that for itself too. */
-export async function judgeFiles(files: readonly ScannedFile[], scene: Scene, snapshot?: Snapshot): Promise<Asset[]> {
+export async function judgeFiles(
+  files: readonly ScannedFile[],
+  scene: Scene,
+  snapshot?: Snapshot,
+  listing?: readonly Entry[],
+): Promise<Asset[]> {
   const inspections = new Map<string, Inspection>();
   const remember = (file: ScannedFile): void => {
     if (file.inspection) for (const digest of digestsOf(file)) inspections.set(digest, file.inspection);
@@ -38,14 +44,9 @@ export async function judgeFiles(files: readonly ScannedFile[], scene: Scene, sn
     inspections.get(sha256) ?? inspections.get(eolTwin ?? '');
   const ancestors = ancestorsOf(files, scene);
   if (ancestors.length > 0) files.forEach(remember);
-  if (snapshot)
-    (
-      await scanAncestors(
-        snapshot,
-        ancestors.filter((input) => !inspectionOf(input)),
-        scene,
-      )
-    ).forEach(remember);
-  const informed = { ...scene, inspectionOf };
-  return files.map((file) => evaluate(file, informed));
+  const unseen = ancestors.filter((input) => !inspectionOf(input));
+  const inputs = snapshot ? await scanAncestors(snapshot, unseen, scene) : [];
+  inputs.forEach(remember);
+  const [licensed, informed] = await withLicensing(files, inputs, { ...scene, inspectionOf }, snapshot, listing);
+  return licensed.map((file) => evaluate(file, informed));
 }

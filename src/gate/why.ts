@@ -3,7 +3,7 @@ import { type Asset, distinct, type ScannedFile, type Scene } from '../policy/fa
 import { type Finding, isError, toVerdict } from '../policy/finding.js';
 import type { Rule } from '../policy/load.js';
 import { STAGES, type Stage } from '../policy/scales.js';
-import type { Snapshot } from '../snapshot/snapshot.js';
+import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
 import { type ChainLink, chainOf } from './chain.js';
 import { judgeFiles } from './judge.js';
 
@@ -73,8 +73,9 @@ function explanationOf({ status }: Subject, merge: Asset, release: Asset, scene:
 
 /** Who made each file, with which tools, who approved it and whether it may ship, with all that led to the answers. */
 export async function explain(files: Subject[], scene: Scene, snapshot: Snapshot): Promise<Explanation[]> {
+  const listing = await listEntries(snapshot);
   const judged: Asset[][] = [];
-  for (const stage of STAGES) judged.push(await judgeFiles(files, { ...scene, stage }, snapshot));
+  for (const stage of STAGES) judged.push(await judgeFiles(files, { ...scene, stage }, snapshot, listing));
   return files.map((file, index) =>
     explanationOf(file, judged[0]?.[index] as Asset, judged[1]?.[index] as Asset, scene),
   );

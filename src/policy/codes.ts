@@ -20,6 +20,7 @@ export const CODES = {
   'use-not-allowed': { means: 'The asset, or something it was made from, is meant for other uses.' },
   'license-not-allowed': { means: 'A licence in the lineage is not on the allow list.' },
   'license-expired': { means: 'A time-limited licence in the lineage has run out.' },
+  'license-unreadable': { means: 'A REUSE file that covers the asset cannot be read. Always a warning.' },
   'consent-missing': { means: 'A cited consent has no valid record, or does not cover the use.' },
   'consent-expired': { means: 'A cited consent has run out.' },
   expiring: { means: 'A waiver, licence or consent runs out soon. Always a warning.' },
@@ -43,6 +44,10 @@ export const CODES = {
   },
   'unsupported-record': { firm: true, means: 'A record in a format that this version of madeby does not know.' },
   'foreign-record': { firm: true, means: 'A record that belongs to another project.' },
+  'not-gated': {
+    firm: true,
+    means: 'In `audit verify`: the trust files of a commit or its parent are missing or cannot be read.',
+  },
   'record-changed': { firm: true, means: 'The change edits or deletes a merged record.' },
   'unsealed-trust-change': { firm: true, means: "Trust files changed without enough of the base's admins sealing it." },
   uncommitted: {

@@ -10,7 +10,7 @@ import { customRules } from './rules/custom.js';
 import { inspected } from './rules/inspected.js';
 import { undeclaredMarkers } from './rules/markers.js';
 import { notQuarantined } from './rules/quarantine.js';
-import { intendedUse, licensed, licensesInForce } from './rules/rights.js';
+import { intendedUse, licensed, licensesInForce, reuseReadable } from './rules/rights.js';
 import type { AssetCheck, ClaimCheck } from './rules/rule.js';
 import { inScope } from './rules/scope.js';
 import { registeredTools } from './rules/tools.js';
@@ -27,6 +27,7 @@ const ASSET_CHECKS: AssetCheck[] = [
   notQuarantined,
   approved,
   licensed,
+  reuseReadable,
   licensesInForce,
   intendedUse,
   consented,

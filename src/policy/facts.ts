@@ -3,6 +3,7 @@ import type { Decision, Identity } from '../records/record.js';
 import type { Attestation, Ledger, Signed } from '../trust/ledger.js';
 import { extensionOf, typeByExtension } from './assets.js';
 import type { Finding } from './finding.js';
+import { NO_ASSERTION } from './licenses.js';
 import { type Claim, claimOf, declaredAi } from './lineage.js';
 import type { Policy, Rule } from './load.js';
 import type { AssetClass, DerivedMethod, Stage } from './scales.js';
@@ -16,6 +17,8 @@ export interface ScannedFile extends Identity {
   /** From REUSE files. Used when no record states them. */
   license?: string;
   credit?: string;
+  /** Why a REUSE file that covers it cannot be read. */
+  licenseProblem?: string;
 }
 
 /** All that a verdict depends on beyond the file. The day is given, because the policy has no clock. */
@@ -26,6 +29,8 @@ export interface Scene {
   today: string;
   /** The gate's own inspection of an ancestor, when its bytes are at hand. */
   inspectionOf?(content: Identity): Inspection | undefined;
+  /** What REUSE files say of an ancestor, when its bytes are at hand. */
+  licensesOf?(content: Identity): string[];
 }
 
 export interface Approval {
@@ -127,12 +132,23 @@ function consentsOf(lineage: Attestation[], authors: string[], ledger: Ledger): 
   }));
 }
 
-function licensesOf(file: ScannedFile, claims: Claim[], lineage: Attestation[]): License[] {
+function inheritedReuse(claims: Claim[], { licensesOf, ledger }: Scene): string[] {
+  if (!licensesOf) return [];
+  return claims
+    .flatMap(({ ancestors }) => ancestors)
+    .filter((input) => !ledger.attestations(input).some(({ predicate }) => predicate.license))
+    .flatMap(licensesOf);
+}
+
+function licensesOf(file: ScannedFile, claims: Claim[], lineage: Attestation[], scene: Scene): License[] {
   const licenses = lineage.flatMap(({ predicate: { license, licenseExpires } }) =>
-    license || licenseExpires ? [{ expression: license ?? 'NOASSERTION', expires: licenseExpires }] : [],
+    license || licenseExpires ? [{ expression: license ?? NO_ASSERTION, expires: licenseExpires }] : [],
   );
   const stated = claims.some(({ record }) => record.predicate.license);
-  return file.license && !stated ? [{ expression: file.license }, ...licenses] : licenses;
+  const fromReuse = [...(file.license && !stated ? [file.license] : []), ...inheritedReuse(claims, scene)];
+  return fromReuse.length === 0
+    ? licenses
+    : [...distinct(fromReuse).map((expression) => ({ expression })), ...licenses];
 }
 
 /** `claims` comes best first. */
@@ -153,7 +169,7 @@ export function gatherFacts(file: ScannedFile, rules: Rule[], claims: Claim[], s
     authors,
     markers: [...(file.inspection?.markers ?? []), ...inheritedMarkers(lineage, scene)],
     approvals: approvalsOf(file, authors, ledger),
-    licenses: licensesOf(file, claims, lineage),
+    licenses: licensesOf(file, claims, lineage, scene),
     consents: consentsOf(lineage, authors, ledger),
     credit: claim?.record.predicate.credit ?? file.credit,
   };

@@ -1,6 +1,9 @@
 import parse from 'spdx-expression-parse';
 import satisfies from 'spdx-satisfies';
 
+/** SPDX's word for a licence that is not known. No allow list can hold it. */
+export const NO_ASSERTION = 'NOASSERTION';
+
 export function isLicenseExpression(expression: string): boolean {
   try {
     parse(expression);

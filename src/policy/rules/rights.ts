@@ -1,5 +1,5 @@
 import { distinct } from '../facts.js';
-import { error } from '../finding.js';
+import { error, warning } from '../finding.js';
 import { isAllowedLicense } from '../licenses.js';
 import { type AssetCheck, broken, expiringSoon } from './rule.js';
 
@@ -18,6 +18,11 @@ export const licensed: AssetCheck = ({ path, rules, licenses, lineage }) =>
       broken(rule, 'license-not-allowed', path, message, 'Replace it, or ask an admin to add the licence to the rule.'),
     ];
   });
+
+export const reuseReadable: AssetCheck = ({ path, licenseProblem }) =>
+  licenseProblem === undefined
+    ? []
+    : [warning('license-unreadable', path, `Its licence cannot be read: ${licenseProblem}`, 'Correct that file.')];
 
 export const licensesInForce: AssetCheck = ({ path, licenses }, scene) =>
   licenses.flatMap(({ expression, expires }) => {

@@ -1,0 +1,44 @@
+import type { Scene } from '../../policy/facts.js';
+import type { Finding } from '../../policy/finding.js';
+import { type Entry, listChanges, type Snapshot } from '../../snapshot/snapshot.js';
+import { judgeFiles } from '../judge.js';
+import { scanAssets } from '../scan.js';
+import type { Target } from '../target.js';
+import { isReuseFile, licensingOf, listAt, REUSE_TOML, readsLicenses, SIDECAR } from './licensing.js';
+
+/** The asset of a `.license` file, or the folder of a REUSE.toml. */
+function coveredBy({ path }: Entry): string {
+  return path.slice(0, -(path.endsWith(SIDECAR) ? SIDECAR.length : REUSE_TOML.length + 1));
+}
+
+/**
+ * A change can alter an asset's licence without touching the asset. It answers for the findings that this causes,
+ * and not for whatever else is wrong with those assets.
+ */
+export async function judgeRelicensed(
+  { head, forks, whole, repository }: Target,
+  scene: Scene,
+  only: (path: string) => boolean,
+): Promise<Finding[]> {
+  if (whole || !readsLicenses(scene.policy)) return [];
+  const findings: Finding[][] = [];
+  for (const commit of forks) {
+    const covered = listChanges(head, commit).filter(isReuseFile).map(coveredBy);
+    if (covered.length === 0) continue;
+    const fork: Snapshot = { kind: 'commit', repository, commit };
+    const entries = (await listAt(head, covered)).filter(({ path }) => only(path));
+    const [before, after] = [await licensingOf(fork, entries), await licensingOf(head, entries)];
+    const termsOf = (known: typeof before, path: string): string => {
+      const { license, credit, licenseProblem } = known.get(path) ?? {};
+      return [license, credit, licenseProblem].join('\0');
+    };
+    const altered = entries.filter(({ path }) => termsOf(before, path) !== termsOf(after, path));
+    const { files } = await scanAssets(head, altered, scene.policy);
+    const findingsIn = async (snapshot: Snapshot): Promise<Finding[]> =>
+      (await judgeFiles(files, scene, snapshot)).flatMap((asset) => asset.findings);
+    const keyOf = ({ path, code, message }: Finding): string => [path, code, message].join('\0');
+    const known = new Set((await findingsIn(fork)).map(keyOf));
+    findings.push((await findingsIn(head)).filter((finding) => !known.has(keyOf(finding))));
+  }
+  return findings.flat();
+}
