@@ -2,6 +2,7 @@
 // The page's script imports this file too, so it uses nothing of Node.
 import type { AssetClass, DerivedMethod as Method } from '../policy/scales.js';
 import { isAi } from '../records/vocabulary.js';
+import { plural } from '../text.js';
 
 export type { AssetClass, Method };
 
@@ -88,7 +89,12 @@ export interface Inventory {
   audience: 'internal' | 'public';
   /** Absent for a working tree, and in a public report. */
   commit?: string;
-  release?: { version: string; environment?: string };
+  release?: {
+    version: string;
+    environment?: string;
+    /** Files of the build that are no source asset: code, cooked packs, or anything that came from elsewhere. */
+    otherFiles: number;
+  };
   assets: InventoryAsset[];
   unlisted: UnlistedAssets[];
   records: InventoryRecord[];
@@ -164,6 +170,12 @@ export function totalsOf(inventory: Inventory): Totals {
 export function subjectOf({ release, commit }: Inventory): string {
   if (release) return `Release ${release.version}${release.environment ? ` (${release.environment})` : ''}`;
   return commit ? `Commit ${commit.slice(0, 12)}` : 'Working tree';
+}
+
+/** What a report of a release must say that it does not cover. */
+export function uncoveredFiles({ release }: Inventory): string | undefined {
+  if (!release?.otherFiles) return undefined;
+  return `The counts are of source assets. The build also has ${plural(release.otherFiles, 'other file')}, such as code or cooked packs.`;
 }
 
 export function formatCount(count: number): string {

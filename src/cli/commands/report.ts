@@ -10,13 +10,15 @@ import { withExamples } from '../session.js';
 export function register(program: Command): void {
   withExamples(
     program.command('report'),
-    'madeby report --out ../report',
-    'madeby report --head v1.2.0 --out ../report',
+    'madeby report --out report',
+    'madeby report --out site --release release --public --title "Skyward"',
   )
     .description('write a report page, a badge, store disclosures, credits, an inventory and a bill of materials')
     .requiredOption('--out <dir>', 'the folder to write into')
     .option('--head <ref>', 'report on this commit, not the working tree')
-    .option('--title <text>', "the project's name for readers (default: the repository's folder)")
+    .option('--release <dir>', 'report on this release, judged by the trust in the working tree')
+    .option('--public', 'with --release: leave out unreleased assets and internal detail')
+    .option('--title <text>', "the project's name for readers")
     .option('--json', 'print JSON')
     .action(async ({ json, ...flags }: ReportOptions & { json?: boolean }) => {
       const report = await writeReport({ ...flags, onProgress: progressBar() });

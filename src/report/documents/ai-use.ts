@@ -10,6 +10,7 @@ import {
   SIGNATURE_LIMIT,
   subjectOf,
   totalsOf,
+  uncoveredFiles,
 } from '../inventory.js';
 import { markdownText } from './markdown-text.js';
 
@@ -74,12 +75,14 @@ export function answer({ total, ai, unknown }: AiUse): string {
 
 export function heading(store: string, inventory: Inventory): string[] {
   const { passes } = totalsOf(inventory);
+  const uncovered = uncoveredFiles(inventory);
   return [
     `# ${store} AI disclosure for ${markdownText(inventory.title)} (draft)`,
     '',
     `${markdownText(subjectOf(inventory))}, ${inventory.time.slice(0, 10)}. ${SIGNATURE_LIMIT}`,
     '',
     ...(inventory.release ? [] : ['This is not a release. Draft again from the release before you submit.', '']),
+    ...(uncovered ? [uncovered, ''] : []),
     ...(passes ? [] : ['**These assets do not pass the release policy.** See index.html.', '']),
   ];
 }

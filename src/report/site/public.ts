@@ -74,7 +74,7 @@ export function publicInventory(inventory: Inventory, shipped: ShippedFile[]): I
     project: inventory.project,
     time: inventory.time,
     audience: 'public',
-    release: inventory.release && { version: inventory.release.version },
+    release: inventory.release && { version: inventory.release.version, otherFiles: inventory.release.otherFiles },
     assets: [...listed.values()].sort((a, b) => compareText(a.path, b.path)),
     unlisted: [...unlisted].sort(([a], [b]) => compareText(a, b)).map(([, group]) => group),
     records: [],

@@ -59,7 +59,11 @@ function findingOf({ code, severity, message, fix, waiver, expires }: Finding): 
 }
 
 /** The gate's assessment as the plain data that reports are drawn from. */
-export function takeInventory({ assets, ledger, verdict, target }: Assessment, title: string, now: Date): Inventory {
+export function takeInventory(
+  { assets, ledger, verdict }: Pick<Assessment, 'assets' | 'ledger' | 'verdict'>,
+  about: Pick<Inventory, 'title' | 'commit' | 'release'>,
+  now: Date,
+): Inventory {
   const positions = new Map<Attestation, number>();
   const positionOf = (record: Attestation): number => {
     if (!positions.has(record)) positions.set(record, positions.size);
@@ -96,11 +100,10 @@ export function takeInventory({ assets, ledger, verdict, target }: Assessment, t
   }
   const ofAssets = new Set(assets.flatMap(({ findings }) => findings));
   return {
-    title,
+    ...about,
     project: ledger.registry.project,
     time: now.toISOString(),
     audience: 'internal',
-    commit: target.head.kind === 'commit' ? target.head.commit : undefined,
     assets: listed,
     unlisted: [],
     records,

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ship, shippingStudio } from '../../release/shipping.js';
 import { day, png, Studio, sha256 } from '../../support/studio.js';
 import { readPage } from './read-page.js';
 
@@ -117,4 +118,47 @@ test("somebody else's page is never replaced, and a bad ref writes nothing", () 
   expect(studio.run('report', '--out', 'site/index.html').status).toBe(2);
   expect(studio.run('report', '--out', 'out', '--head', 'nowhere').status).toBeGreaterThan(1);
   expect(existsSync(studio.path('out'))).toBe(false);
+});
+
+test('a public report of a release names only what is in the build', () => {
+  const studio = shippingStudio();
+  studio.as('artist-1').draw('art/unannounced.png');
+  const commit = studio.commit();
+  expect(ship(studio).ok).toBe(true);
+  studio.remove('art');
+  studio.draw('art/later.png');
+  studio.commit();
+
+  const internal = report(studio, '--release', 'out/1');
+  expect(internal).toMatchObject({ title: 'studio', commit, release: { version: '1', otherFiles: 1 } });
+  expect(internal.assets.map(({ path }) => path)).toEqual(['art/hero.png', 'art/unannounced.png']);
+  expect(internal.read('disclosure-steam.md')).toContain('The build also has 1 other file');
+
+  const page = report(studio, '--release', 'out/1', '--public', '--title', 'Skyward');
+  expect(page).toMatchObject({ title: 'Skyward', assets: [{ path: 'hero.png' }], unlisted: [{ count: 1 }] });
+  expect(Object.keys(page.thumbnails)).toEqual([sha256(png('art/hero.png'))]);
+  const secrets = new RegExp(
+    ['unannounced', 'later\\.png', 'artist-1', commit.slice(0, 12), sha256(png('art/unannounced.png'))].join('|'),
+  );
+  expect(page.files.filter((file) => secrets.test(page.read(file)))).toEqual([]);
+});
+
+test('a release is judged as it stands today, and one that was tampered with gets no report', () => {
+  const studio = shippingStudio();
+  ship(studio);
+  studio.forge('decision', ['art/hero.png'], { action: 'quarantine', reason: 'A takedown notice' });
+  const page = report(studio, '--release', 'out/1', '--public');
+  expect(page.read('badge.svg')).toContain('1 of 1 blocked');
+  expect([page.title, page.read('index.html').includes('takedown')]).toEqual([page.project, false]);
+
+  studio.edit('out/1/manifest.json', '"human"', '"captured"');
+  expect(studio.run('report', '--out', 'site', '--release', 'out/1')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('not the one that was signed'),
+  });
+  expect(studio.run('report', '--out', 'site', '--public')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('needs a release'),
+  });
+  expect(existsSync(studio.path('site'))).toBe(false);
 });

@@ -7,6 +7,7 @@ import {
   type Method,
   type Totals,
   totalsOf,
+  uncoveredFiles,
 } from '../../inventory.js';
 import { button, element } from './dom.js';
 import type { Facets } from './facets.js';
@@ -57,6 +58,13 @@ export function summary(report: Report, facets: Facets): HTMLElement {
       : element('span', 'key', content);
   });
   const unlisted = totals.assets - inventory.assets.length;
+  const notes = [
+    uncoveredFiles(inventory),
+    unlisted > 0 &&
+      `Counted but not listed: ${plural(unlisted, 'asset')} with no file of the same content in the build.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
   return element(
     'section',
     { class: 'card summary', 'aria-label': 'Summary' },
@@ -80,12 +88,7 @@ export function summary(report: Report, facets: Facets): HTMLElement {
         element('h3', {}, 'How they were made, as declared'),
         methodBar(counts, totals.assets),
         element('div', 'legend', legend),
-        unlisted > 0 &&
-          element(
-            'p',
-            'quiet',
-            `Counted here but not listed: ${plural(unlisted, 'source asset')} not in the build as separate files.`,
-          ),
+        notes && element('p', 'quiet', notes),
       ),
   );
 }
