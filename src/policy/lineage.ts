@@ -116,12 +116,17 @@ function trace(record: Attestation, ledger: Ledger): Claim {
   };
   const groundOf = settle(ancestors, grounding);
 
+  // Or else one unsigned file mixed into a transform would hide its other inputs from whatever is drawn on top.
+  const broken = [...ancestors.values()].flatMap(({ input, records }) => (groundOf(input) === 0 ? [] : records));
+
   function worst<T>(scale: readonly T[], own: (step: Attestation) => T, unsettled: T): T {
-    const score = (step: Attestation, of: (input: Input) => number, self?: string): number =>
+    const rank = (step: Attestation, of: (input: Input) => number, self?: string): number =>
       step.predicate.inputs
         .filter((input) => groundOf(input) === 0 && keyOf(input) !== self)
-        .reduce((rank, input) => Math.max(rank, of(input)), scale.indexOf(own(step)) + grounding(step, groundOf));
-    return scale[score(record, settle(ancestors, score))] ?? unsettled;
+        .reduce((most, input) => Math.max(most, of(input)), scale.indexOf(own(step)));
+    const settled = settle(ancestors, (step, of, self) => rank(step, of, self) + grounding(step, groundOf));
+    const start = rank(record, settled) + grounding(record, groundOf);
+    return scale[broken.reduce((most, step) => Math.max(most, rank(step, settled)), start)] ?? unsettled;
   }
 
   const grounded = grounding(record, groundOf) === 0;

@@ -71,6 +71,9 @@ function indexBy(records: readonly StoredRecord[], keysOf: (record: StoredRecord
 
 const subjectsOf = (record: StoredRecord): string[] => record.subjects.flatMap(subjectDigests);
 
+const withdrawnBy = (record: StoredRecord): string[] =>
+  record.kind === 'decision' && record.predicate.action === 'withdraw' ? [record.predicate.consent] : [];
+
 /** Signatures are checked when a record is first needed, and once. */
 export function createLedger(records: readonly StoredRecord[], authority: Authority, today: string): Ledger {
   const { registry } = authority;
@@ -82,6 +85,7 @@ export function createLedger(records: readonly StoredRecord[], authority: Author
   const byInput = indexBy(assetRecords, (record) =>
     record.kind === 'asset' ? record.predicate.inputs.flatMap(digestsOf) : [],
   );
+  const byConsent = indexBy(assetRecords, (record) => (record.kind === 'asset' && record.predicate.consents) || []);
   const actionOf = (record: StoredRecord): string => (record.kind === 'decision' ? record.predicate.action : '');
   const byAction = indexBy(decisionRecords, (record) => [actionOf(record)]);
   const byActionAndSubject = indexBy(decisionRecords, (record) =>
@@ -99,7 +103,8 @@ export function createLedger(records: readonly StoredRecord[], authority: Author
       action === 'lift'
         ? [record]
         : byId(subjectsOf(record)).filter((target) => target.kind === 'asset' || actionOf(target) === 'quarantine');
-    return bySubject(targets.flatMap(subjectsOf)).some(
+    const restored = action === 'retract' ? byConsent(byId(subjectsOf(record)).flatMap(withdrawnBy)) : [];
+    return [...bySubject(targets.flatMap(subjectsOf)), ...restored].some(
       (work) => work.predicate.contributor === signer && rule(work).ok,
     );
   }

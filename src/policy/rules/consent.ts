@@ -1,7 +1,6 @@
 import type { Consent } from '../facts.js';
-import { distinct } from '../facts.js';
 import { error } from '../finding.js';
-import { type AssetCheck, expiringSoon } from './rule.js';
+import { type AssetCheck, broken, expiringSoon } from './rule.js';
 
 const FOR_EVER = '9999-12-31';
 
@@ -41,9 +40,14 @@ export const consented: AssetCheck = ({ path, consents, rules, claim }, scene) =
         error('consent-expired', path, `It relies on consent ${id}, which ran out after ${lastDay(grants)}.`, fix),
       ];
     }
-    const uses = distinct([...rules.flatMap((rule) => rule.use ?? []), ...(claim?.record.predicate.uses ?? [])]);
-    const uncovered = uses.filter((use) => !current.some(({ predicate }) => predicate.scopes.includes(use)));
-    if (uncovered.length > 0)
-      return [error('consent-missing', path, `Consent ${id} does not cover ${uncovered.join(', ')}.`, fix)];
-    return expiringSoon(path, `Consent ${id}`, lastDay(current), fix, scene);
+    const isUncovered = (use: string): boolean => !current.some(({ predicate }) => predicate.scopes.includes(use));
+    const lacks = (use: string): string => `Consent ${id} does not cover ${use}.`;
+    const stated = (claim?.record.predicate.uses ?? []).filter(isUncovered);
+    return [
+      ...stated.map((use) => error('consent-missing', path, lacks(use), fix)),
+      ...rules.flatMap((rule) =>
+        rule.use && isUncovered(rule.use) ? [broken(rule, 'consent-missing', path, lacks(rule.use), fix)] : [],
+      ),
+      ...expiringSoon(path, `Consent ${id}`, lastDay(current), fix, scene),
+    ];
   });

@@ -1,0 +1,98 @@
+import { presetNames, presetText } from '../../src/gate/trust.js';
+import { evaluate } from '../../src/policy/evaluate.js';
+import { loadPolicy } from '../../src/policy/load.js';
+import { sha256 } from '../../src/records/record.js';
+import { createLedger } from '../../src/trust/ledger.js';
+import { parseRegistry } from '../../src/trust/registry.js';
+import { roleProblem, rolesFor, standingProblem } from '../../src/trust/standing.js';
+
+export const TODAY = '2030-06-01';
+
+const registry = parseRegistry(`
+version: 1
+project: test
+contributors:
+  artist-1: {roles: [artist], region: DE}
+  artist-2: {roles: [artist], region: US}
+  scoped-1: {roles: [artist, approver], scopes: [props]}
+  vendor-1: {roles: [artist], vendor: true}
+  revoked-1: {roles: [artist], status: revoked}
+  lead-1: {roles: [artist, approver]}
+  lead-2: {roles: [approver]}
+  admin-1: {roles: [artist, admin]}
+  admin-2: {roles: [admin]}
+tools:
+  krita: {kind: authoring, transforms: [export], workingFiles: [kra]}
+  optipng: {kind: transform, transforms: [compress, resize]}
+  comfyui: {kind: generative, transforms: [generate]}
+`);
+
+/** The registry's word on standing and roles. Signatures have tests of their own. */
+const authority = {
+  registry,
+  rule(record, moment) {
+    const member = { contributor: registry.contributors.get(record.predicate.contributor), credential: {} };
+    const refusal =
+      standingProblem(member, moment) ?? roleProblem(member.contributor, rolesFor(record, registry), moment.admitted);
+    return refusal ? { ok: false, ...refusal } : { ok: true, ...member };
+  },
+};
+
+/** A name stands for its content. */
+const subject = (name) => ({ name, digest: { sha256: sha256(name) } });
+
+function record(kind, subjects, fields) {
+  const predicate = { project: 'test', time: `${TODAY}T00:00:00Z`, ...fields };
+  const id = sha256(JSON.stringify([subjects, predicate]));
+  return { kind, id, path: id, subjects, predicate, admitted: false };
+}
+
+export function made(name, { by = 'artist-1', tool = 'krita', from = [], ...fields } = {}) {
+  return record('asset', [subject(name)], {
+    contributor: by,
+    origin: 'declared',
+    tool: { id: tool },
+    transforms: [],
+    inputs: from.map((input) => (typeof input === 'string' ? { name: input, sha256: sha256(input) } : input)),
+    method: tool === 'krita' ? 'human' : undefined,
+    ...fields,
+  });
+}
+
+export const converted = (name, ...from) => made(name, { tool: 'optipng', from });
+export const adopted = (name) => made(name, { by: 'admin-1', origin: 'adopted', method: 'unknown' });
+
+export function decided(action, name, by, fields) {
+  return record('decision', [subject(name)], { action, contributor: by, reason: 'a reason', ...fields });
+}
+
+export function retracted({ id }, by) {
+  return record('decision', [{ name: id, digest: { sha256: id } }], {
+    action: 'retract',
+    contributor: by,
+    reason: 'a reason',
+  });
+}
+
+export function policyOf(lines = '', files = {}) {
+  const sources = { trustFile: (path) => files[path], preset: presetText, presetNames };
+  return loadPolicy('.provenance/policy.yml', `version: 1\n${lines}`, sources);
+}
+
+export const ledgerOf = (records, today = TODAY) => createLedger(records, authority, today);
+
+export const CLEAN = { container: 'png', markers: [], c2pa: 'none' };
+
+export function judgeWith(policy, ledger, path, { stage = 'merge', today = TODAY, ...file } = {}) {
+  return evaluate(
+    { path, sha256: sha256(path), size: 1, inspection: CLEAN, ...file },
+    { policy, ledger, stage, today },
+  );
+}
+
+/** Judges a.png, or `options.path`. Each of `codes` is an error's code, or "code?" for a warning. */
+export async function judge(records, lines, { path = 'a.png', ...options } = {}) {
+  const asset = judgeWith(await policyOf(lines), ledgerOf(records, options.today), path, options);
+  const codes = asset.findings.map(({ code, severity }) => (severity === 'error' ? code : `${code}?`));
+  return { ...asset, codes: codes.sort() };
+}
