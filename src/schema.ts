@@ -49,5 +49,7 @@ export const byId = <T extends TSchema>(value: T, description: string) =>
     description,
   });
 
+export const described = <T extends TSchema>(schema: T, description: string): T => ({ ...schema, description });
+
 export const optional = <T extends TSchema>(schema: T, description: string) =>
-  Type.Optional({ ...schema, description } as T);
+  Type.Optional(described(schema, description));

@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { CLASSES, DERIVED_METHODS } from '../policy/scales.js';
-import { Commit, closed, Day, Id, oneOf, optional, Sha256, Text } from '../schema.js';
+import { Commit, closed, Day, described, Id, oneOf, optional, Sha256, Text } from '../schema.js';
 
 const Path = Type.String({ minLength: 1 });
 const Digests = Type.Array(Sha256);
@@ -37,7 +37,7 @@ const SourceAsset = closed({
   ...scanned,
   class: optional(oneOf(CLASSES), 'Absent when the asset was unattested.'),
   method: oneOf(DERIVED_METHODS),
-  records: { ...Digests, description: 'The ids of its lineage, approvals, consents and waivers.' },
+  records: described(Digests, 'The ids of its lineage, approvals, consents and waivers.'),
 });
 
 const Run = closed({
@@ -65,7 +65,7 @@ export const ManifestFile = closed(
     version: Text,
     commit: Commit,
     environment: optional(Id, 'The only environment that the release may deploy to.'),
-    engine: { ...Text, description: 'The version of madeby that made the release.' },
+    engine: described(Text, 'The version of madeby that made the release.'),
     run: optional(Run, 'The CI run that made the release, as its environment variables told it.'),
     trust: Type.Array(closed({ sha256: Sha256, path: Path }), { description: 'The trust files of the commit.' }),
     files: Type.Array(ShippedFile, { description: 'The build folder.' }),
