@@ -1,0 +1,98 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import spawn from 'cross-spawn';
+import { expect, test } from 'vitest';
+import { ROOT, scratch } from '../support/needs.js';
+import { generatedPng, NODE, png, Studio } from '../support/studio.js';
+
+const INSTALL_TIMEOUT = 900_000;
+
+function run(program, args, options) {
+  const { status, stdout, stderr } = spawn.sync(program, args, { encoding: 'utf8', ...options });
+  expect(status, `${program} ${args.join(' ')}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+const npm = (cwd, ...args) => run('npm', [...args, '--no-audit', '--no-fund', '--prefer-offline'], { cwd });
+
+/** The project's files, committed in a repository of their own, with nothing built or installed. */
+function freshCheckout() {
+  const folder = join(scratch(), 'madeby');
+  const files = execFileSync('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
+    cwd: ROOT,
+    encoding: 'utf8',
+  });
+  for (const file of files.split('\0').filter((name) => name && existsSync(join(ROOT, name))))
+    cpSync(join(ROOT, file), join(folder, file));
+  const git = (...args) =>
+    run('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: folder });
+  git('init');
+  git('add', '-A');
+  git('commit', '-m', 'All');
+  return folder;
+}
+
+function installFrom(spec) {
+  const folder = scratch();
+  writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
+  npm(folder, 'install', spec);
+  return folder;
+}
+
+function runMainJob(folder) {
+  const studio = new Studio({ init: false });
+  const madeby = (...args) => run(join(folder, 'node_modules/.bin/madeby'), args, { cwd: studio.dir, env: studio.env });
+  madeby('init');
+  studio.write('hero.kra', png('hero'));
+  mkdirSync(studio.path('build'));
+  madeby(
+    'export',
+    '--tool',
+    'krita',
+    '--in',
+    'hero.kra',
+    '--out',
+    'build',
+    '--',
+    NODE,
+    '-e',
+    "require('fs').copyFileSync('hero.kra', 'build/hero.png')",
+  );
+  madeby('stamp', 'build/hero.png', '--out', 'stamped', '--test-certificate');
+  studio.commit();
+  expect(madeby('check', '--head', 'HEAD')).toContain('Passed: 3 assets');
+  madeby('release', 'build', '--version', '1', '--out', '../release');
+  expect(madeby('verify', 'build', '--release', '../release', '--trust', '.provenance')).toContain('Passed');
+  madeby('report', '--out', '../report');
+  expect(studio.read('../report/index.html')).toContain('hero.png');
+  studio.write('castle.png', generatedPng(1));
+  expect(JSON.parse(madeby('inspect', '--json', 'castle.png', 'stamped'))).toMatchObject([
+    { ai: true },
+    { c2pa: 'valid' },
+  ]);
+
+  const program = `import { check, type Verdict } from 'madeby';
+    const verdict: Verdict = await check({ cwd: ${JSON.stringify(studio.dir)} });
+    console.log(verdict.findings.map(({ code }) => code).join());`;
+  writeFileSync(join(folder, 'use.ts'), program);
+  const types = ['--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
+  run(
+    join(ROOT, 'node_modules/.bin/tsc'),
+    ['--strict', '--module', 'nodenext', '--target', 'es2023', ...types, 'use.ts'],
+    { cwd: folder },
+  );
+  expect(run(NODE, ['use.js'], { cwd: folder, env: studio.env })).toBe('ai-marker,unattested\n');
+}
+
+test('installed from its tarball, it does the whole job', { timeout: INSTALL_TIMEOUT }, () => {
+  const checkout = freshCheckout();
+  npm(checkout, 'ci', '--ignore-scripts');
+  const tarball = npm(checkout, 'pack').trim().split('\n').at(-1);
+  runMainJob(installFrom(join(checkout, tarball)));
+});
+
+test('installed from a git URL, it does the whole job', { timeout: INSTALL_TIMEOUT }, () => {
+  runMainJob(installFrom(`git+${pathToFileURL(freshCheckout())}`));
+});
