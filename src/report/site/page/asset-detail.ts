@@ -48,7 +48,7 @@ function findingBox(finding: InventoryFinding): HTMLElement {
     'div',
     `finding ${standing({ findings: [finding] })}`,
     element('p', {}, element('code', {}, finding.code), ' ', finding.message),
-    finding.fix && element('p', 'fix', finding.fix),
+    !finding.waiver && finding.fix && element('p', 'fix', finding.fix),
   );
 }
 

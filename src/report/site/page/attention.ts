@@ -75,5 +75,12 @@ function row({ level, title, detail, show }: Item): HTMLElement {
 export function attention(report: Report, facets: Facets): Child {
   const items = [...otherFindings(report), ...assetFindings(report), ...legacy(report, facets)];
   items.sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level) || compareText(a.due ?? NEVER, b.due ?? NEVER));
-  return items.length > 0 && section('attention', 'Needs attention', growingList('card rows', items, 6, row));
+  return (
+    items.length > 0 &&
+    section(
+      'attention',
+      report.inventory.audience === 'public' ? 'Exceptions' : 'Needs attention',
+      growingList('card rows', items, 6, row),
+    )
+  );
 }

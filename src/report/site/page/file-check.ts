@@ -24,10 +24,10 @@ function madeFrom({ inventory: { records, assets } }: Report, digests: string[])
 
 function outcome(report: Report, name: string, digests: string[]): [tone: string, text: string, InventoryAsset[]] {
   const same = digests.flatMap(report.withDigest);
-  if (same.length > 0) return ['same', 'The same content as:', same];
+  if (same.length > 0) return ['found', 'Found. It has the same content as:', same];
   const derived = madeFrom(report, digests);
   if (derived.length > 0)
-    return ['input', `Not an asset here, but it went into ${plural(derived.length, 'asset')}:`, derived];
+    return ['found', `Not an asset here, but it went into ${plural(derived.length, 'asset')}:`, derived];
   const named = report.inventory.assets.filter(({ path }) => splitPath(path).name === name.normalize('NFC'));
   if (named.length > 0)
     return ['blocked', 'Not in this report. An asset has the same name, but different content:', named];

@@ -15,14 +15,17 @@ import { icon } from './icons.js';
 import { methodBar, methodTag } from './parts.js';
 import type { Report } from './report.js';
 
-function verdict(inventory: Inventory, { assets, blocked, waived, passes }: Totals): [string, string] {
+function verdict(inventory: Inventory, { assets, signed, blocked, waived, passes }: Totals): [string, string] {
   if (blocked > 0) {
     const headline = `${formatCount(blocked)} of ${plural(assets, 'asset')} may not ship`;
     return [headline, `${blocked === 1 ? 'It fails' : 'They fail'} the project’s release policy.`];
   }
   if (!passes) return ['This may not ship', inventory.findings.find(blocks)?.message ?? ''];
   if (assets === 0) return ['No assets found', 'The project’s policy counts none of its files as an asset.'];
-  const headline = assets === 1 ? 'The one asset may ship' : `All ${plural(assets, 'asset')} may ship`;
+  const mayShip = assets === 1 ? 'The one asset may ship' : `All ${plural(assets, 'asset')} may ship`;
+  // A player already has the release, and wants to know how much of it is vouched for.
+  const headline =
+    inventory.audience === 'public' ? `${formatCount(signed)} of ${plural(assets, 'asset')} signed` : mayShip;
   return [
     headline,
     `Checked against the project’s release policy${waived ? `, with ${formatCount(waived)} under a waiver` : ''}.`,
