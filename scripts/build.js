@@ -12,9 +12,12 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
 const entryPoints = Object.fromEntries(
-  Object.entries({ madeby: 'src/cli/main.ts', index: 'src/index.ts', action: 'src/action/main.ts' }).filter(
-    ([, file]) => existsSync(join(root, file)),
-  ),
+  Object.entries({
+    madeby: 'src/cli/main.ts',
+    worker: 'src/gate/scan-worker.ts',
+    index: 'src/index.ts',
+    action: 'src/action/main.ts',
+  }).filter(([, file]) => existsSync(join(root, file))),
 );
 
 rmSync(dist, { recursive: true, force: true });

@@ -6,7 +6,7 @@ import type { Authority } from '../trust/authority.js';
 import type { Ledger, StoredRecord } from '../trust/ledger.js';
 import { lastSequence } from '../trust/seals.js';
 import { misnamed, type RecordSet, removal } from './records.js';
-import type { Target } from './target.js';
+import { changesOf, type Target } from './target.js';
 import { sealsIn } from './trust-change.js';
 
 /**
@@ -71,8 +71,10 @@ export function judgeAdmitted(ledger: Ledger): Finding[] {
 }
 
 /** Merged records that the change edits or deletes. */
-export function touchedRecords({ head, forks }: Target): Set<string> {
-  const changes = forks.flatMap((fork) => listChanges(head, fork, [RECORDS]));
+export function touchedRecords(target: Target): Set<string> {
+  const changes = target.whole
+    ? target.forks.flatMap((fork) => listChanges(target.head, fork, [RECORDS]))
+    : changesOf(target).filter(({ path }) => `${path}/`.startsWith(`${RECORDS}/`));
   return new Set(changes.filter(({ change }) => change !== 'added').map(({ path }) => path));
 }
 

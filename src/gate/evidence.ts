@@ -1,5 +1,6 @@
 import { MadebyError } from '../errors.js';
 import type { Finding } from '../policy/finding.js';
+import type { Policy } from '../policy/load.js';
 import type { Entry } from '../snapshot/snapshot.js';
 import { createLedger, type Ledger } from '../trust/ledger.js';
 import { REGISTRY } from '../trust/registry.js';
@@ -100,9 +101,17 @@ async function readBase({ repository, base, local }: Target): Promise<Provenance
   }
 }
 
-export async function gatherEvidence(target: Target, today: string): Promise<Evidence> {
+/** `expect` hears which policy will probably judge, before the records are read. */
+export async function gatherEvidence(
+  target: Target,
+  today: string,
+  expect?: (policy: Policy) => void,
+): Promise<Evidence> {
   const head = await readProvenance(target.head);
   const base = await readBase(target);
+  // A policy that does not load is reported below, unless this is the change that mends it.
+  const likely = expect && (await openTrust(base ?? head).catch(() => undefined));
+  if (likely) expect(likely.policy);
   if (base) return againstBase(target, base, head, today);
   const wholeCommit = target.base === undefined && !target.local;
   const evidence = await standAlone(head, wholeCommit, today);

@@ -1,17 +1,16 @@
-import { inspect } from '../inspect/index.js';
-import { bytesSource, fileSource } from '../inspect/source.js';
-import type { Inspection, InspectOptions } from '../inspect/types.js';
+import type { InspectOptions } from '../inspect/types.js';
 import type { ScannedFile } from '../policy/facts.js';
 import { error, type Finding, warning } from '../policy/finding.js';
 import type { Policy } from '../policy/load.js';
-import { type Content, visitContents } from '../snapshot/content.js';
+import { fetchMissing } from '../snapshot/partial-clone.js';
 import type { Entry, Snapshot } from '../snapshot/snapshot.js';
+import type { Candidate, Outcome } from './scan-batch.js';
+import type { ScanCache } from './scan-cache.js';
+import { type PoolOptions, ScanPool } from './scan-pool.js';
 
-/** `done` and `total` count files. `large` is how far a large file has been read. */
-export type Progress = (done: number, total: number, large?: { read: number; size: number }) => void;
+export type { Progress } from './scan-pool.js';
 
-export interface ScanOptions {
-  onProgress?: Progress;
+export interface ScanOptions extends PoolOptions {
   /** False to hash only. No file then has an `inspection`. */
   inspect?: boolean;
 }
@@ -21,45 +20,68 @@ export interface Scan {
   findings: Finding[];
 }
 
-async function inspectContent({ data }: Content, options: InspectOptions): Promise<Inspection | undefined> {
-  return data && inspect(Buffer.isBuffer(data) ? bytesSource(data) : fileSource(data.fd, data.size), options);
+export interface RunningScan {
+  finish(): Promise<Scan>;
+  cancel(): void;
+}
+
+type Selection = Pick<Policy, 'classify' | 'inspection'>;
+
+function toScan(outcomes: readonly Outcome[], { classify }: Selection): Scan {
+  const scan: Scan = { files: [], findings: [] };
+  for (const outcome of outcomes) {
+    const { path } = outcome;
+    if (outcome.is === 'asset') scan.files.push(outcome.file);
+    else if (outcome.is === 'submodule') {
+      const fix = 'Run madeby in that repository too, or list the path under assets.exclude in the policy.';
+      scan.findings.push(warning('submodule', path, 'The files of a submodule are not checked.', fix));
+    } else if (outcome.is === 'symlink' && classify(path) === 'asset') {
+      const fix = 'Commit the file itself. A copy needs no new signature.';
+      scan.findings.push(error('symlink', path, "This link has an asset's name, and links are never followed.", fix));
+    }
+  }
+  return scan;
+}
+
+/** Sets the workers going, so that the caller can do other work before it calls `finish` or `cancel`. */
+export function startScan(
+  snapshot: Snapshot,
+  entries: readonly Entry[],
+  selection: Selection,
+  options: ScanOptions = {},
+  cache?: ScanCache,
+): RunningScan {
+  const recalled: Outcome[] = [];
+  const unread: Candidate[] = [];
+  for (const { path, kind, oid } of entries) {
+    const selected = selection.classify(path);
+    if (selected === 'excluded') continue;
+    const candidate = { path, kind, oid, named: selected === 'asset' };
+    const outcome = cache?.recall(candidate);
+    if (outcome) recalled.push(outcome);
+    else unread.push(candidate);
+  }
+  fetchMissing(snapshot, unread);
+  const inspection = options.inspect === false ? undefined : selection.inspection;
+  const pool = new ScanPool({ snapshot, inspection }, unread, options);
+  return {
+    async finish() {
+      const fresh = await pool.finish();
+      cache?.save(fresh);
+      return toScan(recalled.concat(fresh), selection);
+    },
+    cancel: () => pool.cancel(),
+  };
 }
 
 /** Hashes and inspects the assets among the entries, in one read of each. */
 export async function scanAssets(
   snapshot: Snapshot,
   entries: readonly Entry[],
-  { classify, inspection: inspectOptions }: Pick<Policy, 'classify' | 'inspection'>,
-  { onProgress, inspect = true }: ScanOptions = {},
+  selection: Selection,
+  options?: ScanOptions,
 ): Promise<Scan> {
-  const candidates = entries.filter(({ path }) => classify(path) !== 'excluded');
-  const scan: Scan = { files: [], findings: [] };
-  let done = 0;
-  async function visit({ path }: Entry, content: Content | 'symlink' | 'submodule'): Promise<void> {
-    onProgress?.(++done, candidates.length);
-    const named = classify(path) === 'asset';
-    if (content === 'submodule') {
-      const fix = 'Run madeby in that repository too, or list the path under assets.exclude in the policy.';
-      scan.findings.push(warning('submodule', path, 'The files of a submodule are not checked.', fix));
-    } else if (content === 'symlink') {
-      const fix = 'Commit the file itself. A copy needs no new signature.';
-      if (named)
-        scan.findings.push(error('symlink', path, "This link has an asset's name, and links are never followed.", fix));
-    } else if (named || content.binary || content.pointer) {
-      const { sha256, eolTwin, size } = content;
-      scan.files.push({
-        path,
-        sha256,
-        eolTwin,
-        size,
-        inspection: inspect ? await inspectContent(content, inspectOptions) : undefined,
-      });
-    }
-  }
-  await visitContents(snapshot, candidates, visit, (read, size) =>
-    onProgress?.(done, candidates.length, { read, size }),
-  );
-  return scan;
+  return startScan(snapshot, entries, selection, options).finish();
 }
 
 /** The same for files that were named one by one, whatever they hold. */
@@ -70,4 +92,15 @@ export async function scanFiles(
   options?: ScanOptions,
 ): Promise<ScannedFile[]> {
   return (await scanAssets(snapshot, entries, { classify: () => 'asset', inspection }, options)).files;
+}
+
+/** Digests alone, and word of each link and LFS pointer. For a build, whose every file counts. */
+export function hashEntries(
+  snapshot: Snapshot,
+  entries: readonly Entry[],
+  options: PoolOptions = {},
+): Promise<Outcome[]> {
+  const candidates = entries.map(({ path, kind, oid }) => ({ path, kind, oid, named: true }));
+  fetchMissing(snapshot, candidates);
+  return new ScanPool({ snapshot }, candidates, options).finish();
 }

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { MadebyError } from '../errors.js';
 import { findCommit, openRepository, type Repository, requireCommit } from '../snapshot/git.js';
 import { forkPoints } from '../snapshot/history.js';
-import { type Entry, type GitSnapshot, listChanges, listEntries } from '../snapshot/snapshot.js';
+import { type Change, type Entry, type GitSnapshot, listChanges, listEntries } from '../snapshot/snapshot.js';
 
 export interface TargetOptions {
   /** A folder in the repository. Default: the current one. */
@@ -56,16 +58,27 @@ export function resolveTarget({ cwd = process.cwd(), staged, base, head, everyth
     head: { kind: staged ? 'index' : 'worktree', repository },
     base: last,
     forks: last ? [last] : [],
-    merging: last && findCommit(repository, 'MERGE_HEAD'),
+    merging:
+      last && existsSync(join(repository.gitDir, 'MERGE_HEAD')) ? findCommit(repository, 'MERGE_HEAD') : undefined,
     local: true,
     whole: !staged || !last,
   };
 }
 
+const compared = new WeakMap<Target, Change[]>();
+
+/** What differs from any of the merge bases. Git is asked once. */
+export function changesOf(target: Target): Change[] {
+  const changes = compared.get(target) ?? target.forks.flatMap((fork) => listChanges(target.head, fork));
+  compared.set(target, changes);
+  return changes;
+}
+
 /** The files to check. With several merge bases, whatever differs from any of them. */
-export async function entriesOf({ head, forks, merging, whole }: Target): Promise<Entry[]> {
+export async function entriesOf(target: Target): Promise<Entry[]> {
+  const { head, merging, whole } = target;
   if (whole) return listEntries(head);
-  const changes = forks.flatMap((fork) => listChanges(head, fork)).filter(({ change }) => change !== 'deleted');
+  const changes = changesOf(target).filter(({ change }) => change !== 'deleted');
   const distinct = [...new Map(changes.map((entry) => [`${entry.oid} ${entry.path}`, entry])).values()];
   if (!merging) return distinct;
   // What a merge brings in unchanged is not this commit's work.

@@ -144,7 +144,16 @@ export function openAuthority(provenance: Provenance): Authority {
   );
 }
 
-export async function openTrust(provenance: Provenance): Promise<Trust> {
+const opened = new WeakMap<Provenance, Promise<Trust>>();
+
+/** Each provenance is opened once, however many steps of a check ask. */
+export function openTrust(provenance: Provenance): Promise<Trust> {
+  const trust = opened.get(provenance) ?? loadTrust(provenance);
+  opened.set(provenance, trust);
+  return trust;
+}
+
+async function loadTrust(provenance: Provenance): Promise<Trust> {
   const authority = openAuthority(provenance);
   const text = trustText(provenance, POLICY);
   if (text === undefined) throw missing(provenance, POLICY);

@@ -157,8 +157,8 @@ export function gatherFacts(file: ScannedFile, rules: Rule[], claims: Claim[], s
   const [claim] = claims;
   const lineage = claims.length === 1 && claim ? claim.lineage : distinct(claims.flatMap((each) => each.lineage));
   const authors = distinct(lineage.map(({ by }) => by.id));
-  return {
-    ...file,
+  // Spreading `file` into the literal would take longer than all the rules do.
+  return Object.assign({}, file, {
     type: claim?.record.predicate.assetType ?? typeByExtension(file.path),
     rules,
     claim,
@@ -172,5 +172,5 @@ export function gatherFacts(file: ScannedFile, rules: Rule[], claims: Claim[], s
     licenses: licensesOf(file, claims, lineage, scene),
     consents: consentsOf(lineage, authors, ledger),
     credit: claim?.record.predicate.credit ?? file.credit,
-  };
+  });
 }

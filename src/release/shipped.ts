@@ -1,10 +1,9 @@
 // The build folder: what is in it, how it differs from a manifest, and whether a signed "no" names any of it.
 import { judgeFiles } from '../gate/judge.js';
-import type { ScanOptions } from '../gate/scan.js';
+import { hashEntries, type ScanOptions } from '../gate/scan.js';
 import type { Code } from '../policy/codes.js';
 import type { ScannedFile, Scene } from '../policy/facts.js';
 import { error, type Finding } from '../policy/finding.js';
-import { visitContents } from '../snapshot/content.js';
 import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
 import { compareText } from '../text.js';
 import type { ShippedFile } from './schema.js';
@@ -21,26 +20,22 @@ export async function readBuild(root: string, { onProgress }: ScanOptions): Prom
   const entries = await listEntries(snapshot);
   const files = new Map<string, ShippedFile>();
   const findings: Finding[] = [];
-  let done = 0;
-  await visitContents(
-    snapshot,
-    entries,
-    (entry, content) => {
-      onProgress?.(++done, entries.length);
-      const path = entry.path.normalize('NFC');
-      if (typeof content === 'string') {
-        const message = 'The build holds a link, and what it points to could change after the release.';
-        findings.push(error('symlink', path, message, 'Copy the file itself, or release an archive of the build.'));
-      } else if (content.pointer) {
-        const message = 'The build holds a Git LFS pointer in place of the file.';
-        findings.push(error('lfs-pointer', path, message, 'Run `git lfs pull`, then build again.'));
-      } else if (files.has(path)) {
-        const message = 'Two files of the build have this name, in different Unicode forms.';
-        findings.push(error('name-clash', path, message, 'Remove or rename one of them.'));
-      } else files.set(path, { sha256: content.sha256, path, size: content.size, eolTwin: content.eolTwin });
-    },
-    (read, size) => onProgress?.(done, entries.length, { read, size }),
-  );
+  for (const outcome of await hashEntries(snapshot, entries, { onProgress })) {
+    const path = outcome.path.normalize('NFC');
+    if (outcome.is !== 'asset') {
+      const message = 'The build holds a link, and what it points to could change after the release.';
+      findings.push(error('symlink', path, message, 'Copy the file itself, or release an archive of the build.'));
+    } else if (outcome.pointer) {
+      const message = 'The build holds a Git LFS pointer in place of the file.';
+      findings.push(error('lfs-pointer', path, message, 'Run `git lfs pull`, then build again.'));
+    } else if (files.has(path)) {
+      const message = 'Two files of the build have this name, in different Unicode forms.';
+      findings.push(error('name-clash', path, message, 'Remove or rename one of them.'));
+    } else {
+      const { sha256, size, eolTwin } = outcome.file;
+      files.set(path, { sha256, path, size, eolTwin });
+    }
+  }
   return { files: [...files.values()].sort((a, b) => compareText(a.path, b.path)), findings };
 }
 

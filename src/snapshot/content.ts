@@ -1,11 +1,11 @@
 import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, sep } from 'node:path';
 import { MAX_BUFFERED_BYTES } from '../limits.js';
 import { createDigester, type Digest, digestBytes } from './digest.js';
 import { type OpenFile, openFile, readInto } from './disk.js';
-import { lfsObjectFile, parsePointer } from './lfs.js';
-import { collect, type GitObject, readObjects } from './objects.js';
+import { lfsObjectFile, type Pointer, parsePointer } from './lfs.js';
+import { type LargeObject, readObjects } from './objects.js';
 import { type Entry, rootOf, type Snapshot } from './snapshot.js';
 
 export interface Content extends Digest {
@@ -16,23 +16,27 @@ export interface Content extends Digest {
 }
 
 /** A file that was deleted from disk is not visited. */
-export type Visitor = (entry: Entry, content: Content | 'symlink' | 'submodule') => void | Promise<void>;
+export type Visitor<E = Entry> = (entry: E, content: Content | 'symlink' | 'submodule') => void | Promise<void>;
+
+export type OnBytes = (read: number, size: number) => void;
 
 interface Reading {
   snapshot: Snapshot;
   buffer: Buffer;
-  onBytes?: (read: number, size: number) => void;
+  onBytes?: OnBytes;
 }
 
 type Use = (content: Content) => void | Promise<void>;
 
 const CHUNK_BYTES = 1024 * 1024;
 
+function hashBytes(data: Buffer): Content {
+  const { sha256, eolTwin, size, binary } = digestBytes(data);
+  return { sha256, eolTwin, size, binary, data };
+}
+
 function hashOpenFile({ buffer, onBytes }: Reading, file: OpenFile): Content {
-  if (file.size <= MAX_BUFFERED_BYTES) {
-    const data = readInto(file.fd, buffer.subarray(0, file.size), 0);
-    return { ...digestBytes(data), data };
-  }
+  if (file.size <= MAX_BUFFERED_BYTES) return hashBytes(readInto(file.fd, buffer.subarray(0, file.size), 0));
   const digester = createDigester();
   for (let position = 0; position < file.size; position += CHUNK_BYTES) {
     const chunk = readInto(file.fd, buffer.subarray(0, CHUNK_BYTES), position);
@@ -42,10 +46,14 @@ function hashOpenFile({ buffer, onBytes }: Reading, file: OpenFile): Content {
   return { ...digester.finish(), data: file };
 }
 
-async function followPointer(reading: Reading, content: Content, use: Use): Promise<void> {
+function followPointer(reading: Reading, content: Content, use: Use): void | Promise<void> {
   const pointer = Buffer.isBuffer(content.data) ? parsePointer(content.data) : undefined;
   if (pointer === undefined) return use(content);
   if (pointer === 'irregular') return use({ ...content, pointer: true, data: undefined });
+  return readLfsObject(reading, pointer, use);
+}
+
+async function readLfsObject(reading: Reading, pointer: Pointer, use: Use): Promise<void> {
   const absent: Content = { ...pointer, binary: true, pointer: true };
   const { snapshot } = reading;
   const object = snapshot.kind === 'folder' ? 'absent' : openFile(lfsObjectFile(snapshot.repository, pointer.sha256));
@@ -60,7 +68,7 @@ async function followPointer(reading: Reading, content: Content, use: Use): Prom
 }
 
 /** Git gives an object as a stream, and inspection needs to seek, so a large one waits in a temporary file. */
-async function spill({ onBytes }: Reading, object: GitObject, use: Use): Promise<void> {
+async function spill({ onBytes }: Reading, object: LargeObject, use: Use): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'madeby-'));
   const fd = openSync(join(folder, 'object'), 'w+');
   try {
@@ -79,20 +87,25 @@ async function spill({ onBytes }: Reading, object: GitObject, use: Use): Promise
   }
 }
 
+/** The read buffer of the last visit. A visit that starts during another gets its own. */
+let spare: Buffer | undefined;
+
 /** Reads each entry once, hashes it, and lends its bytes to the visitor. `onBytes` follows large files. */
-export async function visitContents(
+export async function visitContents<E extends Entry>(
   snapshot: Snapshot,
-  entries: readonly Entry[],
-  visit: Visitor,
-  onBytes?: Reading['onBytes'],
+  entries: readonly E[],
+  visit: Visitor<E>,
+  onBytes?: OnBytes,
 ): Promise<void> {
-  const reading: Reading = { snapshot, buffer: Buffer.allocUnsafeSlow(MAX_BUFFERED_BYTES), onBytes };
-  const stored: Entry[] = [];
+  const reading: Reading = { snapshot, buffer: spare ?? Buffer.allocUnsafeSlow(MAX_BUFFERED_BYTES), onBytes };
+  spare = undefined;
+  const root = rootOf(snapshot);
+  const stored: E[] = [];
   for (const entry of entries) {
     if (entry.kind !== 'file') await visit(entry, entry.kind);
     else if (entry.oid) stored.push(entry);
     else {
-      const file = openFile(resolve(rootOf(snapshot), entry.path));
+      const file = openFile(isAbsolute(entry.path) ? entry.path : root + sep + entry.path);
       if (file === 'symlink') await visit(entry, file);
       if (typeof file === 'string') continue;
       try {
@@ -102,18 +115,12 @@ export async function visitContents(
       }
     }
   }
-  if (snapshot.kind === 'folder') return;
-  let index = 0;
-  for await (const object of readObjects(
-    snapshot.repository,
-    stored.map((entry) => entry.oid as string),
-  )) {
-    const entry = stored[index++] as Entry;
-    const use: Use = (content) => visit(entry, content);
-    if (object.size > MAX_BUFFERED_BYTES) await spill(reading, object, use);
-    else {
-      const data = await collect(object);
-      await followPointer(reading, { ...digestBytes(data), data }, use);
-    }
+  if (snapshot.kind !== 'folder') {
+    const oids = stored.map((entry) => entry.oid as string);
+    await readObjects(snapshot.repository, oids, MAX_BUFFERED_BYTES, (index, object) => {
+      const use: Use = (content) => visit(stored[index] as E, content);
+      return Buffer.isBuffer(object) ? followPointer(reading, hashBytes(object), use) : spill(reading, object, use);
+    });
   }
+  spare = reading.buffer;
 }

@@ -1,4 +1,4 @@
-import { createHash, type Hash } from 'node:crypto';
+import { createHash, type Hash, hash } from 'node:crypto';
 import type { Identity } from '../records/record.js';
 
 export interface Digest extends Identity {
@@ -47,6 +47,8 @@ export function createDigester(): Digester {
 }
 
 export function digestBytes(bytes: Buffer): Digest {
+  const binary = bytes.includes(0);
+  if (binary || !bytes.includes(13)) return { sha256: hash('sha256', bytes), size: bytes.length, binary };
   const digester = createDigester();
   digester.update(bytes);
   return digester.finish();

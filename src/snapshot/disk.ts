@@ -40,5 +40,5 @@ export function readInto(fd: number, buffer: Buffer, position: number): Buffer {
     if (count === 0) break;
     filled += count;
   }
-  return buffer.subarray(0, filled);
+  return filled === buffer.length ? buffer : buffer.subarray(0, filled);
 }

@@ -39,7 +39,7 @@ export function gitFailure(command: string, stderr: string): MadebyError {
 
 export function git({ root }: Pick<Repository, 'root'>, args: string[], input?: string): string {
   const { status, stdout, stderr } = run(root, args, input);
-  if (status !== 0) throw gitFailure(args[0] ?? '', stderr);
+  if (status !== 0) throw gitFailure(args[args[0] === '-c' ? 2 : 0] ?? '', stderr);
   return stdout;
 }
 

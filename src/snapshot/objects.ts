@@ -1,68 +1,83 @@
-import { spawn } from 'node:child_process';
-import { GIT_FLAGS, gitFailure, type Repository } from './git.js';
+import { CatFile } from './cat-file.js';
+import type { Repository } from './git.js';
 
-export interface GitObject {
+/** An object that is too large to hold. */
+export interface LargeObject {
   size: number;
-  /** The content, in pieces. Whatever is not taken is skipped. */
+  /** The content, in pieces. Whatever is not taken during the visit is skipped. */
   chunks: AsyncIterable<Buffer>;
 }
 
-/** Streams objects in the order asked for, through one `git cat-file`. No filter or hook of the repository runs. */
-export async function* readObjects(repository: Repository, oids: string[]): AsyncGenerator<GitObject> {
-  if (oids.length === 0) return;
-  const child = spawn('git', [...GIT_FLAGS, 'cat-file', '--batch', '--buffer'], { cwd: repository.root });
-  let complaint = '';
-  child.stderr.on('data', (data) => {
-    complaint += data;
-  });
-  const closed = new Promise((resolve) => child.on('close', resolve).on('error', resolve));
-  // When git dies early, its output ends, and that is where the failure is reported.
-  child.stdin.on('error', () => {}).end(`${oids.join('\n')}\n`);
+/** Starting git costs more than reading most objects, so one process serves the reads that follow each other. */
+const KEEP_MS = 1000;
+const waiting = new WeakMap<Repository, { git: CatFile; timer: NodeJS.Timeout }>();
 
-  const output: AsyncIterator<Buffer> = child.stdout[Symbol.asyncIterator]();
-  let pending: Buffer = Buffer.alloc(0);
-  let left = 0;
-  async function more(): Promise<Buffer> {
-    const next = await output.next();
-    if (!next.done) return next.value;
-    await closed;
-    throw gitFailure('cat-file', complaint);
-  }
-  async function line(): Promise<string> {
-    while (!pending.includes(10)) pending = Buffer.concat([pending, await more()]);
-    const end = pending.indexOf(10);
-    const text = pending.toString('latin1', 0, end);
-    pending = pending.subarray(end + 1);
-    return text;
-  }
-  async function take(): Promise<Buffer> {
-    if (pending.length === 0) pending = await more();
-    const chunk = pending.subarray(0, left);
-    pending = pending.subarray(chunk.length);
-    left -= chunk.length;
-    return chunk;
-  }
-  async function* chunks(): AsyncGenerator<Buffer> {
-    while (left > 0) yield await take();
-  }
-
-  try {
-    for (const oid of oids) {
-      const [found, type, size] = (await line()).split(' ');
-      if (found !== oid || type !== 'blob') throw gitFailure('cat-file', `the object ${oid} is missing. ${complaint}`);
-      left = Number(size);
-      yield { size: left, chunks: chunks() };
-      while (left > 0) await take();
-      await line();
-    }
-  } finally {
-    child.stdout.destroy();
-    child.kill();
-  }
+function takeWaiting(repository: Repository): CatFile | undefined {
+  const kept = waiting.get(repository);
+  waiting.delete(repository);
+  clearTimeout(kept?.timer);
+  kept?.git.setIdle(false);
+  return kept?.git;
 }
 
-export async function collect({ chunks }: GitObject): Promise<Buffer> {
-  const pieces: Buffer[] = [];
-  for await (const chunk of chunks) pieces.push(chunk);
-  return pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces);
+/** Ends the waiting git now. Otherwise it ends by itself. */
+export async function closeObjects(repository: Repository): Promise<void> {
+  await takeWaiting(repository)?.close();
+}
+
+function keep(repository: Repository, git: CatFile): void {
+  void closeObjects(repository);
+  git.setIdle(true);
+  waiting.set(repository, { git, timer: setTimeout(closeObjects, KEEP_MS, repository).unref() });
+}
+
+async function lendLarge(
+  git: CatFile,
+  size: number,
+  use: (object: LargeObject) => void | Promise<void>,
+): Promise<void> {
+  let left = size;
+  async function* chunks(): AsyncGenerator<Buffer> {
+    while (left > 0) {
+      await git.fill(1);
+      const chunk = git.take(left);
+      left -= chunk.length;
+      yield chunk;
+    }
+  }
+  await use({ size, chunks: chunks() });
+  for await (const _skipped of chunks());
+}
+
+/** Visits blobs in the order asked for: whole up to `maxBytes`, and as a stream beyond that. */
+export async function readObjects(
+  repository: Repository,
+  oids: readonly string[],
+  maxBytes: number,
+  visit: (index: number, object: Buffer | LargeObject) => void | Promise<void>,
+): Promise<void> {
+  if (oids.length === 0) return;
+  const git = takeWaiting(repository) ?? new CatFile(repository);
+  try {
+    git.ask(oids);
+    // Each answer is "OID blob SIZE", a line break, the content and a line break. Most are pending before they are needed.
+    for (const [index, oid] of oids.entries()) {
+      while (!git.pending.includes(10)) await git.fill(git.pending.length + 1);
+      const header = git.take(git.pending.indexOf(10) + 1).toString('latin1');
+      if (!header.startsWith(`${oid} blob `)) throw git.failure(`the object ${oid} is missing.`);
+      const size = Number(header.slice(`${oid} blob `.length));
+      if (size > maxBytes) await lendLarge(git, size, (object) => visit(index, object));
+      else {
+        if (git.pending.length < size) await git.fill(size);
+        const visiting = visit(index, git.take(size));
+        if (visiting) await visiting;
+      }
+      if (git.pending.length === 0) await git.fill(1);
+      git.take(1);
+    }
+  } catch (error) {
+    await git.close();
+    throw error;
+  }
+  keep(repository, git);
 }

@@ -1,7 +1,8 @@
 import { closeSync } from 'node:fs';
 import { join } from 'node:path';
 import { openFile, readInto } from './disk.js';
-import { collect, readObjects } from './objects.js';
+import { readObjects } from './objects.js';
+import { fetchMissing } from './partial-clone.js';
 import { type Entry, rootOf, type Snapshot } from './snapshot.js';
 
 export type SmallFile = Buffer | 'absent' | 'not-a-file' | 'too-large';
@@ -30,11 +31,9 @@ export async function readSmallFiles(
     else take(entry, readFromDisk(join(rootOf(snapshot), entry.path), maxBytes));
   }
   if (snapshot.kind === 'folder') return;
-  let index = 0;
-  for await (const object of readObjects(
-    snapshot.repository,
-    stored.map((entry) => entry.oid as string),
-  )) {
-    take(stored[index++] as Entry, object.size > maxBytes ? 'too-large' : await collect(object));
-  }
+  fetchMissing(snapshot, stored);
+  const oids = stored.map((entry) => entry.oid as string);
+  await readObjects(snapshot.repository, oids, maxBytes, (index, object) => {
+    take(stored[index] as Entry, Buffer.isBuffer(object) ? object : 'too-large');
+  });
 }

@@ -1,0 +1,52 @@
+import type { Policy } from '../policy/load.js';
+import type { Entry } from '../snapshot/snapshot.js';
+import { type RunningScan, type Scan, type ScanOptions, scanAssets, startScan } from './scan.js';
+import { openScanCache } from './scan-cache.js';
+import type { Target } from './target.js';
+
+export interface TargetScanOptions extends ScanOptions {
+  /** False to read every file afresh. */
+  cache?: boolean;
+  /** Check only the entries that this accepts. */
+  only?: (path: string) => boolean;
+  /** Asked to fetch the LFS objects that are not here. Verifying itself opens no connection. */
+  fetchLfs?: (files: { path: string; sha256: string; size: number }[]) => Promise<void>;
+}
+
+/** The scan of a target's assets, which may get a head start while its records are still being read. */
+export interface TargetScan {
+  /** Starts on the guess that this policy will judge. */
+  expect(policy: Policy): void;
+  /** Starts again if the guess was wrong. */
+  finish(policy: Policy): Promise<Scan>;
+  cancel(): void;
+}
+
+export function scanTarget({ head }: Target, listed: Entry[], options: TargetScanOptions): TargetScan {
+  const { only, fetchLfs } = options;
+  const entries = only ? listed.filter(({ path }) => only(path)) : listed;
+  // Commits and staged files are always read from git, so no verdict on them rests on the cache.
+  const cached = head.kind === 'worktree' && options.cache !== false && options.inspect !== false && !only;
+  let running: { policy: Policy; scan: RunningScan } | undefined;
+
+  function start(policy: Policy): RunningScan {
+    if (running?.policy === policy) return running.scan;
+    running?.scan.cancel();
+    const cache = cached ? openScanCache(head.repository, policy.inspection) : undefined;
+    running = { policy, scan: startScan(head, entries, policy, options, cache) };
+    return running.scan;
+  }
+
+  async function finish(policy: Policy): Promise<Scan> {
+    const scan = await start(policy).finish();
+    const absent = scan.files.filter(({ inspection }) => !inspection);
+    if (absent.length === 0 || !fetchLfs) return scan;
+    await fetchLfs(absent);
+    const paths = new Set(absent.map(({ path }) => path));
+    const fetched = entries.filter(({ path }) => paths.has(path));
+    const again = await scanAssets(head, fetched, policy, options);
+    return { ...scan, files: [...scan.files.filter(({ path }) => !paths.has(path)), ...again.files] };
+  }
+
+  return { expect: start, finish, cancel: () => running?.scan.cancel() };
+}
