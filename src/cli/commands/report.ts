@@ -26,7 +26,7 @@ export function register(program: Command): void {
       const { assets, signed, ai, unknown, blocked, passes } = report.totals;
       const verdict = passes ? '' : ` ${blocked > 0 ? formatCount(blocked) : 'They'} may not ship.`;
       say(
-        `${plural(assets, 'asset')}: ${formatCount(signed)} signed, ${formatCount(ai)} with AI content, ${formatCount(unknown)} of unknown origin.${verdict}`,
+        `${plural(assets, 'asset')}: ${formatCount(signed)} signed, ${formatCount(ai)} declared as AI, ${formatCount(unknown)} of unknown origin.${verdict}`,
         `Wrote ${join(flags.out, 'index.html')}, and beside it ${report.files.slice(1).join(', ')}.`,
       );
     });

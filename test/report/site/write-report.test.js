@@ -45,7 +45,7 @@ test('a report shows what the gate knows, through lineage, and is written even w
   studio.write('new.png');
 
   const page = report(studio);
-  expect(page.stdout).toContain('6 assets: 4 signed, 2 with AI content, 2 of unknown origin. 2 may not ship.');
+  expect(page.stdout).toContain('6 assets: 4 signed, 2 declared as AI, 2 of unknown origin. 2 may not ship.');
   expect(page.files).toEqual([
     '.gitignore',
     'badge.svg',

@@ -17,6 +17,9 @@ export const STANDING_LABELS: Record<Standing, string> = {
   clear: 'May ship',
 };
 
+/** A picture smaller than this is enlarged without smoothing. */
+const PIXEL_ART_SIDE = 50;
+
 const CLASS_LABELS: Record<AssetClass, string> = { A: 'A · In house', B: 'B · Vendor or third party', C: 'C · Legacy' };
 
 export function classLabel({ class: assetClass }: Pick<Provenance, 'class'>): string {
@@ -47,7 +50,9 @@ export function thumbnail(report: Report, path: string, sha256: string): HTMLEle
   const fallback = () => element('span', 'thumb', icon(kindOf(report, path)));
   if (!src) return fallback();
   const error = () => frame.replaceWith(fallback());
-  const frame = element('span', 'thumb picture', element('img', { src, alt: '', draggable: 'false', error }));
+  const load = () => frame.classList.toggle('tiny', Math.max(image.naturalWidth, image.naturalHeight) < PIXEL_ART_SIDE);
+  const image: HTMLImageElement = element('img', { src, alt: '', draggable: 'false', error, load });
+  const frame: HTMLElement = element('span', 'thumb picture', image);
   return frame;
 }
 

@@ -28,7 +28,7 @@ function verdict(inventory: Inventory, { assets, signed, blocked, waived, passes
     inventory.audience === 'public' ? `${formatCount(signed)} of ${plural(assets, 'asset')} signed` : mayShip;
   return [
     headline,
-    `Checked against the project’s release policy${waived ? `, with ${formatCount(waived)} under a waiver` : ''}.`,
+    `Checked against the release policy${waived ? `, with ${formatCount(waived)} under a waiver` : ''}.`,
   ];
 }
 
@@ -80,9 +80,9 @@ export function summary(report: Report, facets: Facets): HTMLElement {
     element(
       'dl',
       'figures',
-      figure(totals.signed, 'Signed', 'A contributor vouches for it'),
-      figure(totals.ai, 'AI content', 'Declared, or derived from it'),
-      figure(totals.unknown, 'Origin unknown', 'Legacy, unsigned or disputed'),
+      figure(totals.signed, 'Signed', 'Someone vouches for it'),
+      figure(totals.ai, 'Declared AI', 'Or made from such work'),
+      figure(totals.unknown, 'Origin unknown', 'Legacy, unsigned, disputed'),
     ),
     totals.assets > 0 &&
       element(
