@@ -38,6 +38,13 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   // Releasing
   release: () => import('./commands/release.js'),
   verify: () => import('./commands/verify.js'),
+  rollback: () => import('./commands/rollback.js'),
+  diff: () => import('./commands/diff.js'),
+  'keep-release': () => import('./commands/keep-release.js'),
+  pack: () => import('./commands/pack.js'),
+  'verify-pack': () => import('./commands/verify-pack.js'),
+  pin: () => import('./commands/pin.js'),
+  'verify-bundle': () => import('./commands/verify-bundle.js'),
 
   // Showing
   report: () => import('./commands/report.js'),

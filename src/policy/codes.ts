@@ -59,6 +59,8 @@ export const CODES = {
   'file-missing': { firm: true, means: 'The build lacks a file that the release lists.' },
   'file-extra': { firm: true, means: 'The build holds a file that the release does not list.' },
   'bad-release': { firm: true, means: "A release's record, manifest or listed records are missing or altered." },
+  'bad-pack': { firm: true, means: "An evidence pack's files do not agree with each other." },
+  'untrusted-pack': { firm: true, means: 'An evidence pack was checked only against its own registry.' },
   'release-retracted': { firm: true, means: 'An admin has retracted the release.' },
   'wrong-environment': { firm: true, means: 'The release is limited to another environment.' },
 } as const satisfies Record<string, { means: string; firm?: true }>;

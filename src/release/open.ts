@@ -5,9 +5,9 @@ import type { ParsedRecord } from '../records/record.js';
 import type { Ledger } from '../trust/ledger.js';
 import { requireFolder } from './folders.js';
 import { type ReleaseSummary, summarise } from './identity.js';
+import { ruleOnReleaser } from './in-time.js';
 import { RELEASE_RECORD } from './manifest.js';
 import { readCarried, readManifest, readReleaseRecord } from './read.js';
-import { ruleOnReleaser } from './releaser.js';
 import type { Manifest } from './schema.js';
 import { judgeShipped } from './shipped.js';
 import { judgeSources } from './sources.js';
@@ -22,7 +22,7 @@ export interface OpenedRelease {
   ledger: Ledger;
   scene: Scene;
   /** Present only when a releaser whose word counts signed the manifest. */
-  signed?: { manifest: Manifest; summary: ReleaseSummary };
+  signed?: { record: ParsedRecord<'release'>; manifest: Manifest; summary: ReleaseSummary };
 }
 
 export function requireRelease(cwd: string, typed: string): string {
@@ -31,16 +31,14 @@ export function requireRelease(cwd: string, typed: string): string {
 
 const RELEASE_AGAIN = 'Have a releaser in good standing release it again, or deploy another release.';
 
-function judgeRecord(
-  record: ParsedRecord<'release'>,
-  { trust, ledger, today }: TrustedStore,
-): Finding | { trustedTime?: Date } {
+function judgeRecord(record: ParsedRecord<'release'>, store: TrustedStore): Finding | { trustedTime?: Date } {
+  const { trust } = store;
   const { project } = record.predicate;
   if (project !== trust.registry.project) {
     const message = `The release belongs to project ${project}, not ${trust.registry.project}.`;
     return error('foreign-record', RELEASE_RECORD, message, 'Check that --release and --trust are of one project.');
   }
-  const ruling = ruleOnReleaser(record, trust.authority, ledger, today);
+  const ruling = ruleOnReleaser(record, store);
   return ruling.ok
     ? ruling
     : error(ruling.code, RELEASE_RECORD, `The release does not count: ${ruling.cause}.`, RELEASE_AGAIN);
@@ -80,7 +78,7 @@ export async function judgeRelease(root: string, store: TrustedStore): Promise<O
     ...assets.flatMap(({ findings }) => findings),
     ...(await judgeShipped(manifest.files, assets, scene)),
   ]);
-  const signed = { manifest, summary: summarise(record, manifest, signature.trustedTime) };
+  const signed = { record, manifest, summary: summarise(record, manifest, signature.trustedTime) };
   return { verdict, assets, trust, ledger: scene.ledger, scene, signed };
 }
 

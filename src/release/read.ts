@@ -1,4 +1,6 @@
 // Reads a release folder and checks that it holds together. Whether to believe it is for `open.ts` to say.
+import { join } from 'node:path';
+import { type ErrorKind, MadebyError } from '../errors.js';
 import { MAX_RECORD_BYTES } from '../limits.js';
 import { error, type Finding } from '../policy/finding.js';
 import { type ParsedRecord, parseRecord, sha256 } from '../records/record.js';
@@ -12,6 +14,11 @@ const UNREAD = { absent: 'is missing', 'not-a-file': 'is a link', 'too-large': '
 export function badRelease(path: string, cause: string): Finding {
   const fix = 'Fetch the whole folder that `madeby release` wrote, unchanged, or make a new release.';
   return error('bad-release', path, `This file of the release ${cause}.`, fix);
+}
+
+/** For a command that cannot go on without the release, and gives no verdict. */
+export function unreadable(kind: ErrorKind, folder: string, { path, message, fix }: Finding): MadebyError {
+  return new MadebyError(kind, message, { file: join(folder, path), fix });
 }
 
 export async function readOne(root: string, path: string, maxBytes: number): Promise<SmallFile> {

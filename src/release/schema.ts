@@ -1,6 +1,6 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { CLASSES, DERIVED_METHODS } from '../policy/scales.js';
-import { Commit, closed, Day, described, Id, oneOf, optional, Sha256, Text } from '../schema.js';
+import { Commit, closed, Day, described, Id, Instant, oneOf, optional, Sha256, Text } from '../schema.js';
 
 const Path = Type.String({ minLength: 1 });
 const Digests = Type.Array(Sha256);
@@ -74,6 +74,18 @@ export const ManifestFile = closed(
   { title: 'madeby release manifest, version 1' },
 );
 
+/** Nobody signs this. In a pack of a release, the manifest says what the pack is about. */
+export const PackFile = closed(
+  {
+    format: Type.Literal('urn:madeby:pack:v1'),
+    created: Instant,
+    engine: Text,
+    asset: optional(closed(sources), 'Present in the pack of one asset.'),
+  },
+  { title: 'madeby evidence pack, version 1' },
+);
+
+export type PackIndex = Static<typeof PackFile>;
 export type Manifest = Static<typeof ManifestFile>;
 export type Sources = Pick<Manifest, keyof typeof sources>;
 export type ScannedEntry = Static<typeof ScannedEntry>;

@@ -10,7 +10,7 @@ import { carriedPath } from './manifest.js';
 import type { ScannedEntry, Sources } from './schema.js';
 
 /** Field by field, because the stored format must not change when the inspector learns something new. */
-function toEntry({ sha256, path, size, eolTwin, inspection: seen, license, credit }: ScannedFile): ScannedEntry {
+export function toEntry({ sha256, path, size, eolTwin, inspection: seen, license, credit }: ScannedFile): ScannedEntry {
   const inspection = seen && {
     container: seen.container ?? undefined,
     markers: seen.markers.map(({ generator, evidence, strength }) => ({ generator, evidence, strength })),
@@ -85,6 +85,6 @@ export async function describeSources(judged: readonly Asset[], scene: Scene, sn
   return { sources, carried: new Map([...texts].map(([id, text]) => [carriedPath(id), text])) };
 }
 
-export async function judgeSources({ assets, inputs }: Sources, scene: Scene): Promise<Asset[]> {
+export async function judgeSources({ assets, inputs }: Record<'assets' | 'inputs', ScannedEntry[]>, scene: Scene): Promise<Asset[]> {
   return (await judgeFiles([...assets, ...inputs].map(toScanned), scene)).slice(0, assets.length);
 }

@@ -1,4 +1,5 @@
 import { compile } from '../schema.js';
-import { ManifestFile } from './schema.js';
+import { ManifestFile, PackFile } from './schema.js';
 
 export const validateManifest = compile(ManifestFile);
+export const validatePack = compile(PackFile);

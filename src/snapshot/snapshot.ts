@@ -1,3 +1,5 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { MadebyError } from '../errors.js';
 import { git, type Repository } from './git.js';
 
@@ -71,21 +73,22 @@ function listWorktree(repository: Repository, under: string[]): Entry[] {
   return entries;
 }
 
-async function listFolder(root: string, under: string[]): Promise<Entry[]> {
-  const { default: glob } = await import('fast-glob');
-  const found = glob.sync('**', {
-    cwd: root,
-    dot: true,
-    onlyFiles: false,
-    followSymbolicLinks: false,
-    objectMode: true,
-  });
-  return found
-    .filter(
-      ({ path, dirent }) =>
-        !dirent.isDirectory() && (under.length === 0 || under.some((name) => `${path}/`.startsWith(`${name}/`))),
-    )
-    .map(({ path, dirent }) => ({ path, kind: dirent.isSymbolicLink() ? 'symlink' : 'file' }));
+/** Not a glob: `**` passes over a name with a line break in it, and a file that is not listed is not checked. */
+function listFolder(root: string, under: string[]): Entry[] {
+  const entries: Entry[] = [];
+  const folders = existsSync(root) ? [''] : [];
+  for (const folder of folders) {
+    const file = join(root, folder);
+    if (!existsSync(file) && folder.includes('\ufffd')) {
+      throw new MadebyError('incomplete', 'its name is not valid UTF-8.', { file, fix: 'Rename the folder.' });
+    }
+    for (const found of readdirSync(file, { withFileTypes: true })) {
+      const path = folder + found.name;
+      if (found.isDirectory()) folders.push(`${path}/`);
+      else entries.push({ path, kind: found.isSymbolicLink() ? 'symlink' : 'file' });
+    }
+  }
+  return entries.filter(({ path }) => under.length === 0 || under.some((name) => `${path}/`.startsWith(`${name}/`)));
 }
 
 /** Every entry, or those at and below the given paths. */

@@ -1,4 +1,7 @@
 import { cpSync } from 'node:fs';
+import { verifyPack } from '../../src/release/pack/verify.ts';
+import { release } from '../../src/release/release.ts';
+import { verify } from '../../src/release/verify.ts';
 import { Studio } from '../support/studio.js';
 
 /** A studio with one signed asset on `main` and a build of it in `dist/`. `ci` is its releaser. */
@@ -40,3 +43,28 @@ export const decide = (studio, action, subjects, fields = { reason: 'a takedown 
 
 export const recordSubject = (id) => ({ name: id, digest: { sha256: id } });
 export const idOf = (path) => /[0-9a-f]{64}/.exec(path)[0];
+
+/** The library's own functions on a studio, which is quicker than the command. Verdicts gain `errors` and `warnings`. */
+export function pipeline(studio) {
+  const lines = (verdict, wanted) =>
+    verdict.findings.filter(({ severity }) => severity === wanted).map(({ code, path }) => `${code} ${path}`);
+  const read = (verdict) => ({ ...verdict, errors: lines(verdict, 'error'), warnings: lines(verdict, 'warning') });
+  const cwd = studio.dir;
+  return {
+    release: (version = '1', options = {}) =>
+      release({ cwd, env: studio.as('ci').env, dir: 'dist', version, out: `out/${version}`, ...options }).then(read),
+    verify: (version = '1', options = {}) =>
+      verify({ cwd, dir: 'dist', release: `out/${version}`, trust: '.provenance', ...options }).then(read),
+    verifyPack: (zip, options = { trust: '.provenance' }) => verifyPack(zip, { cwd, ...options }).then(read),
+  };
+}
+
+/** Puts the working tree back as it is in HEAD. Ignored files stay. */
+export function undo(studio) {
+  studio.git('checkout', '.');
+  studio.git('clean', '-fd');
+}
+
+/** Adds lines to a contributor's entry in the registry. */
+export const amend = (studio, id, ...lines) =>
+  studio.edit('.provenance/registry.yml', `\n  ${id}:\n`, `\n  ${id}:\n${lines.map((line) => `    ${line}\n`).join('')}`);

@@ -1,16 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { type Document, isMap, isScalar, isSeq, parseDocument, type YAMLMap } from 'yaml';
 import { dayOf } from '../../dates.js';
 import { MadebyError } from '../../errors.js';
 import { trustText } from '../../gate/trust.js';
 import { parseRegistry, REGISTRY, type Registry } from '../../trust/registry.js';
-import { lastSequence } from '../../trust/seals.js';
 import { activeAdmins } from '../../trust/standing.js';
-import { stateOf, trustSubject } from '../../trust/trust-files.js';
 import { type Context, openProject } from '../project.js';
-import { asSignatory, signerFor, storeRecords, writeInRepository } from '../signatory.js';
-import { type Sealing, sealsOf, signSeal } from './seal.js';
+import { asSignatory, signerFor } from '../signatory.js';
+import { replaceTrustFile } from './replace.js';
+import type { Sealing } from './seal.js';
 
 /** An entry of the registry as YAML nodes, so that the comments around it survive. */
 export interface EntryEditor {
@@ -79,7 +76,8 @@ function checkEdited(text: string): void {
 
 /** Edits the registry and seals the edit. Nothing is written unless the result is valid and the seal is signed. */
 export async function editRegistry(context: Context, reason: string, edit: Edit): Promise<Sealing> {
-  const { repository, trust } = await openProject(context);
+  const project = await openProject(context);
+  const { trust } = project;
   const { registry } = trust;
   const signer = await signerFor(context);
   asSignatory(signer, registry, ['admin']);
@@ -94,20 +92,5 @@ export async function editRegistry(context: Context, reason: string, edit: Edit)
 
   const original = trust.contents.get(REGISTRY) as Buffer;
   const bytes = Buffer.from(original.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text);
-  const files = trust.files.map((file) => (file.name === REGISTRY ? trustSubject(REGISTRY, bytes) : file));
-  const seals = await sealsOf(trust, registry.project);
-  const signed = await signSeal(signer, { files: trust.files, sequence: lastSequence(seals), registry }, files, reason);
-  if (!readFileSync(join(repository.root, REGISTRY)).equals(original)) {
-    throw new MadebyError('incomplete', 'changed while the command ran.', {
-      file: REGISTRY,
-      fix: 'Run the command again.',
-    });
-  }
-  const records = storeRecords(repository, signed);
-  writeInRepository(repository, REGISTRY, bytes);
-  // This seal covers this edit alone, so that it cannot bless one that the admin has not seen.
-  if (!seals.some((seal) => stateOf(seal.subjects) === trust.state)) {
-    context.notify?.('The trust files also hold an edit that nobody has sealed. Review it, then run: madeby seal');
-  }
-  return { changed: [REGISTRY], records, threshold: registry.adminThreshold };
+  return replaceTrustFile(project, signer, { path: REGISTRY, bytes, reason }, context);
 }
