@@ -24,9 +24,9 @@ inputs:
   merge-shards:
     description: "check: a folder that holds the json-file of every shard. Their verdicts are merged."
   report:
-    description: "check, release: a folder to write the report on the whole commit into."
-  report-audience:
-    description: "check, release: internal (the default) or public."
+    description: "check, release: a folder to write the internal report on the whole commit into."
+  public-report:
+    description: "release: a folder to write the report for players into. It shows only what has shipped."
   path:
     description: "release, verify: the build folder."
   release:

@@ -1,5 +1,5 @@
-import * as core from '@actions/core';
-import type { Finding, Severity } from '../policy/finding.js';
+import { error, warning } from '@actions/core';
+import type { Finding } from '../policy/finding.js';
 import { printable, shortened } from '../text.js';
 
 /** GitHub shows 10 of each level for a step. One is kept for the step's own failure, or for a warning of its own. */
@@ -23,9 +23,9 @@ function mostTelling(findings: readonly Finding[]): Finding[] {
 
 export function annotate(findings: readonly Finding[]): void {
   const part = (text: string): string => shortened(printable(text), MAX_PART_CHARS);
-  for (const level of ['error', 'warning'] satisfies Severity[]) {
+  for (const [level, show] of Object.entries({ error, warning })) {
     for (const { code, path, message, fix } of mostTelling(findings.filter(({ severity }) => severity === level))) {
-      core[level](`${part(message)}\nFix: ${part(fix)}`, { title: `madeby: ${part(code)}`, file: part(path) });
+      show(`${part(message)}\nFix: ${part(fix)}`, { title: `madeby: ${part(code)}`, file: part(path) });
     }
   }
 }

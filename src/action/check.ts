@@ -11,6 +11,7 @@ import type { CheckInputs } from './inputs.js';
 import { fetchLfsObjects } from './lfs.js';
 import type { Outcome } from './publish.js';
 import { fetchRange, type Range } from './range.js';
+import { saveReport } from './report.js';
 
 /** LFS bandwidth is paid for, so an unchanged object is fetched only when the policy blocks without it. */
 async function judge(repository: Repository, range: Range, inputs: CheckInputs, author?: string): Promise<Verdict> {
@@ -19,7 +20,11 @@ async function judge(repository: Repository, range: Range, inputs: CheckInputs, 
   const gate: GateOptions = { cwd, base, head, everything, stage, shard, author, cache: false };
   const fetching = async (paths: Set<string> | undefined): Promise<Verdict> => {
     const fetchLfs: GateOptions['fetchLfs'] = (files) =>
-      fetchLfsObjects(repository, files.filter(({ path }) => paths?.has(path) ?? true), token);
+      fetchLfsObjects(
+        repository,
+        files.filter(({ path }) => paths?.has(path) ?? true),
+        token,
+      );
     return (await assess({ ...gate, fetchLfs })).verdict;
   };
   if (!known) return fetching(undefined);
@@ -32,17 +37,22 @@ async function judge(repository: Repository, range: Range, inputs: CheckInputs, 
   return demanded.length === 0 ? verdict : fetching(new Set(demanded.map(({ path }) => path)));
 }
 
+function merge(folder: string, { head, base }: Range, { cwd, stage }: CheckInputs): Verdict {
+  const files = glob.sync('**/*.json', { cwd: resolve(cwd, folder), absolute: true, followSymbolicLinks: false });
+  return mergeShards(files.sort(), { commit: head, base: base ?? null, stage });
+}
+
 export async function check(inputs: CheckInputs): Promise<Outcome> {
+  const { cwd, token, shard, report } = inputs;
   const change = readChange();
-  if (change.kind === 'deletion') return { verdict: toVerdict(0, []), subject: 'The push deletes a ref, and brings nothing to check.' };
-  const repository = openClone(inputs.cwd, inputs.token);
-  const range = await fetchRange(repository, change);
-  const { head: commit, base = null, subject } = range;
-  if (inputs.mergeShards) {
-    const files = glob.sync('**/*.json', { cwd: resolve(inputs.cwd, inputs.mergeShards), absolute: true, followSymbolicLinks: false });
-    return { verdict: mergeShards(files.sort(), { commit, base, stage: inputs.stage }), subject, commit };
+  if (change.kind === 'deletion') {
+    return { verdict: toVerdict(0, []), subject: 'The push deletes a ref, and brings nothing to check.' };
   }
-  const verdict = await judge(repository, range, inputs, change.kind === 'merge' ? change.author : undefined);
-  const { shard } = inputs;
-  return { verdict, commit, subject: shard ? `${subject} It is shard ${shard.index} of ${shard.count}.` : subject };
+  const repository = openClone(cwd, token);
+  const range = await fetchRange(repository, change);
+  const verdict = inputs.mergeShards
+    ? merge(inputs.mergeShards, range, inputs)
+    : await judge(repository, range, inputs, change.kind === 'merge' ? change.author : undefined);
+  if (report) await saveReport({ cwd, out: report, head: range.head });
+  return { verdict, subject: shard ? `${range.subject} It is shard ${shard.index} of ${shard.count}.` : range.subject };
 }

@@ -21,7 +21,11 @@ async function ownLogin(octokit: Octokit): Promise<string> {
 
 /** Anyone can post the marker. Writing into their comment would let them edit the verdict afterwards. */
 async function findOwnComment(octokit: Octokit, issue_number: number): Promise<number | undefined> {
-  const all = await octokit.paginate(octokit.rest.issues.listComments, { ...context.repo, issue_number, per_page: 100 });
+  const all = await octokit.paginate(octokit.rest.issues.listComments, {
+    ...context.repo,
+    issue_number,
+    per_page: 100,
+  });
   const marked = all.filter(({ body }) => body?.startsWith(MARKER));
   if (marked.length === 0) return undefined;
   const login = await ownLogin(octokit);

@@ -19,7 +19,11 @@ const FETCH = ['fetch', '--progress', '--no-tags', '--no-recurse-submodules', '-
 /** Git's answer, or nothing when the server has no such commit. */
 async function askOrigin({ root }: Repository, args: string[]): Promise<string | undefined> {
   // The environment is the workflow's own, and carries the token and the runner's proxy and certificates.
-  const git = simpleGit({ baseDir: root, allowEnvironment: Object.keys(process.env), timeout: { block: MAX_SILENCE_MS } });
+  const git = simpleGit({
+    baseDir: root,
+    allowEnvironment: Object.keys(process.env),
+    timeout: { block: MAX_SILENCE_MS },
+  });
   for (let tries = 0; ; tries++) {
     try {
       return await git.raw(args);
@@ -48,7 +52,11 @@ function refspec(sha: string, role: string): string {
 }
 
 /** Brings a commit's objects, and checks nothing out. Gives nothing when the server no longer has it. */
-export async function tryFetchCommit(repository: Repository, sha: string, role: 'base' | 'head'): Promise<string | undefined> {
+export async function tryFetchCommit(
+  repository: Repository,
+  sha: string,
+  role: 'base' | 'head',
+): Promise<string | undefined> {
   if (!isHere(repository, sha) && hasOrigin(repository)) {
     // A depth would make a whole clone shallow.
     await askOrigin(repository, [...FETCH, ...(repository.shallow ? ['--depth=1'] : []), 'origin', refspec(sha, role)]);
@@ -59,7 +67,8 @@ export async function tryFetchCommit(repository: Repository, sha: string, role: 
 /** Asked in any other way, a partial clone fetches a missing commit by itself, with all of its history. */
 function isHere(repository: Repository, sha: string): boolean {
   try {
-    return gitQuery(repository, ['rev-list', '--missing=allow-any', '--no-walk', sha, '--']) !== undefined;
+    // For a missing commit, a newer git prints nothing and an older one fails.
+    return Boolean(gitQuery(repository, ['rev-list', '--missing=allow-any', '--no-walk', sha, '--']));
   } catch {
     return false;
   }

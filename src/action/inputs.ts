@@ -13,7 +13,7 @@ const TAKEN_BY: Record<string, Command[]> = {
   shard: ['check'],
   'merge-shards': ['check'],
   report: ['check', 'release'],
-  'report-audience': ['check', 'release'],
+  'public-report': ['release'],
   path: ['release', 'verify'],
   release: ['release', 'verify'],
   version: ['release'],
@@ -29,7 +29,6 @@ const ANY_ENVIRONMENT = '*';
 interface Common {
   cwd: string;
   token?: string;
-  report?: { out: string; audience: 'internal' | 'public' };
 }
 
 interface Build extends Common {
@@ -44,6 +43,7 @@ export interface CheckInputs extends Common {
   stage: Stage;
   shard?: Shard;
   mergeShards?: string;
+  report?: string;
 }
 
 export interface ReleaseInputs extends Build {
@@ -52,6 +52,8 @@ export interface ReleaseInputs extends Build {
   key?: string;
   keyless: boolean;
   timestampUrl?: string;
+  report?: string;
+  publicReport?: string;
 }
 
 export interface VerifyInputs extends Build {
@@ -89,7 +91,10 @@ function refuseStrays(command: Command): void {
   const takers = { ...TAKEN_BY, ...(environment !== ANY_ENVIRONMENT && { environment: ['release', 'verify'] }) };
   for (const [name, commands] of Object.entries<string[]>(takers)) {
     if (optional(name) && !commands.includes(command)) {
-      refuse(`The command \`${command}\` takes no input \`${name}\`.`, `Remove it, or set \`command\` to ${commands.join(' or ')}.`);
+      refuse(
+        `The command \`${command}\` takes no input \`${name}\`.`,
+        `Remove it, or set \`command\` to ${commands.join(' or ')}.`,
+      );
     }
   }
 }
@@ -104,6 +109,7 @@ function checkInputs(common: Common): CheckInputs {
     stage: oneOf('stage', STAGES, 'merge'),
     shard: shard ? parseShard(shard) : undefined,
     mergeShards,
+    report: optional('report'),
   };
 }
 
@@ -122,23 +128,35 @@ function releaseInputs(common: Common): ReleaseInputs {
   if (key && keyless) refuse('`key` cannot go with `keyless`.', 'Remove one of them.');
   const { MADEBY_KEY, MADEBY_PRIVATE_KEY, MADEBY_KEYLESS } = process.env;
   if (!(key || keyless || MADEBY_KEY || MADEBY_PRIVATE_KEY || MADEBY_KEYLESS)) {
-    const fix = "Set `key` from a secret, or set `keyless: true`. A misspelt secret is empty, as is any in a fork's run.";
+    const fix =
+      "Set `key` from a secret, or set `keyless: true`. A misspelt secret is empty, as is any in a fork's run.";
     refuse('There is nothing to sign the release with.', fix);
   }
   const version = required('version', "the release's name, such as 1.4.0");
-  return { ...buildInputs(common), command: 'release', version, key, keyless, timestampUrl: optional('timestamp-url') };
+  return {
+    ...buildInputs(common),
+    command: 'release',
+    version,
+    key,
+    keyless,
+    timestampUrl: optional('timestamp-url'),
+    report: optional('report'),
+    publicReport: optional('public-report'),
+  };
 }
 
 export function readInputs(): Inputs {
   const command = oneOf('command', COMMANDS, 'check');
   refuseStrays(command);
-  const [out, audience] = [optional('report'), oneOf('report-audience', ['internal', 'public'], 'internal')];
   const common: Common = {
     cwd: resolve(process.env.GITHUB_WORKSPACE || '.', optional('working-directory') ?? '.'),
     token: optional('token'),
-    report: out ? { out, audience } : undefined,
   };
   if (command === 'check') return checkInputs(common);
   if (command === 'release') return releaseInputs(common);
-  return { ...buildInputs(common), command, trust: required('trust', "the .provenance folder of the main branch's checkout") };
+  return {
+    ...buildInputs(common),
+    command,
+    trust: required('trust', "the .provenance folder of the main branch's checkout"),
+  };
 }

@@ -100,7 +100,11 @@ async function download({ sha256, size }: Pointer, href: string, headers: Header
 }
 
 /** Puts exactly these objects in the checkout's LFS store. */
-export async function fetchLfsObjects(repository: Repository, wanted: readonly Pointer[], token?: string): Promise<void> {
+export async function fetchLfsObjects(
+  repository: Repository,
+  wanted: readonly Pointer[],
+  token?: string,
+): Promise<void> {
   const pointers = [...new Map(wanted.map((pointer) => [pointer.sha256, pointer])).values()];
   for (let start = 0; start < pointers.length; start += BATCH_SIZE) {
     const server = serverOf(repository, token);

@@ -19,8 +19,6 @@ export interface Outcome {
   verdict: Verdict;
   /** What was checked, in one sentence. */
   subject: string;
-  /** The commit that a report would be about. */
-  commit?: string;
 }
 
 /** GitHub drops a step's summary that is over 1 MiB. */
@@ -78,5 +76,7 @@ export async function publishFailure(failure: MadebyError, inputs: Inputs): Prom
   const { kind, message, fix, file, line } = failure;
   await writeSummary(failureMarkdown(failure));
   await comment(inputs, failureMarkdown(failure), true);
-  fileOutputs({ 'json-file': [jsonName(inputs), JSON.stringify({ ok: false, error: { kind, message, fix, file, line } })] });
+  fileOutputs({
+    'json-file': [jsonName(inputs), JSON.stringify({ ok: false, error: { kind, message, fix, file, line } })],
+  });
 }

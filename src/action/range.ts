@@ -25,7 +25,10 @@ function since(base: string, head: string, name: string): Range {
 }
 
 /** Fetches whatever the checkout lacks for the gate to judge the change. */
-export async function fetchRange(repository: Repository, change: Exclude<Change, { kind: 'deletion' }>): Promise<Range> {
+export async function fetchRange(
+  repository: Repository,
+  change: Exclude<Change, { kind: 'deletion' }>,
+): Promise<Range> {
   const head = await fetchCommit(repository, change.head, 'head');
   switch (change.kind) {
     case 'commit':
@@ -43,9 +46,13 @@ export async function fetchRange(repository: Repository, change: Exclude<Change,
     case 'merge': {
       const base = await fetchTip(repository, change.branch);
       if (base === undefined) {
-        throw new MadebyError('incomplete', `The base branch ${change.branch} does not exist, so nothing can judge the change.`, {
-          fix: 'Give the pull request another base, and check that the job checks out the base repository, not a fork.',
-        });
+        throw new MadebyError(
+          'incomplete',
+          `The base branch ${change.branch} does not exist, so nothing can judge the change.`,
+          {
+            fix: 'Give the pull request another base, and check that the job checks out the base repository, not a fork.',
+          },
+        );
       }
       // With no fork point, the gate itself refuses, and says why.
       await fetchForkPoints(repository, base, head);

@@ -7,6 +7,7 @@ import { openClone } from './clone.js';
 import type { ReleaseInputs, VerifyInputs } from './inputs.js';
 import { fetchLfsObjects } from './lfs.js';
 import type { Outcome } from './publish.js';
+import { saveReport } from './report.js';
 
 export async function makeRelease(inputs: ReleaseInputs): Promise<Outcome> {
   const { cwd, dir, release: out, version, environment, key, keyless, timestampUrl, token } = inputs;
@@ -27,10 +28,14 @@ export async function makeRelease(inputs: ReleaseInputs): Promise<Outcome> {
     notify: say,
     fetchLfs: (files) => fetchLfsObjects(repository, files, token),
   });
-  const made = verdict.release;
-  return made
-    ? { verdict, commit: made.commit, subject: `Released ${releaseLine(made)}.` }
-    : { verdict, commit: 'HEAD', subject: `Release ${version} was not signed.` };
+  const { report, publicReport } = inputs;
+  if (!verdict.release) {
+    if (report) await saveReport({ cwd, out: report, head: 'HEAD' });
+    return { verdict, subject: `Release ${version} was not signed.` };
+  }
+  if (report) await saveReport({ cwd, out: report, release: out });
+  if (publicReport) await saveReport({ cwd, out: publicReport, release: out, public: true });
+  return { verdict, subject: `Released ${releaseLine(verdict.release)}.` };
 }
 
 export async function verifyBuild({ cwd, dir, release, trust, environment }: VerifyInputs): Promise<Outcome> {

@@ -1,5 +1,4 @@
 import { setOutput } from '@actions/core';
-import { say } from '../cli/output.js';
 import { asMadebyError, MadebyError } from '../errors.js';
 import { tally } from '../report/text.js';
 import { type Inputs, readInputs } from './inputs.js';
@@ -9,13 +8,6 @@ async function perform(inputs: Inputs): Promise<Outcome> {
   if (inputs.command === 'check') return (await import('./check.js')).check(inputs);
   const { makeRelease, verifyBuild } = await import('./release.js');
   return inputs.command === 'release' ? makeRelease(inputs) : verifyBuild(inputs);
-}
-
-async function report({ cwd, report }: Inputs, { commit }: Outcome): Promise<void> {
-  if (!report || !commit) return;
-  const { writeReport } = await import('../report/site/write-report.js');
-  const { out } = await writeReport({ cwd, head: commit, ...report });
-  say(`Wrote the report to ${out}.`);
 }
 
 /** Returns only when the step passed. */
@@ -29,13 +21,14 @@ export async function run(): Promise<void> {
   let outcome: Outcome;
   try {
     outcome = await perform(inputs);
-    await report(inputs, outcome);
   } catch (error) {
     await publishFailure(asMadebyError(error), inputs);
     throw error;
   }
   await publishVerdict(outcome, inputs);
   if (!outcome.verdict.ok) {
-    throw new MadebyError('blocked', `Blocked: ${tally(outcome.verdict)}.`, { fix: 'The job summary gives the fix for each error.' });
+    throw new MadebyError('blocked', `Blocked: ${tally(outcome.verdict)}.`, {
+      fix: 'The job summary gives the fix for each error.',
+    });
   }
 }

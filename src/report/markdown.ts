@@ -20,7 +20,7 @@ const MAX_OPEN_PATHS = 10;
 /** Room for the line that says what was left out. */
 const CLOSING_BYTES = 200;
 
-const PLAIN_WORD = /^(?!gh-\d|\d+[.)]$)[("']?[\p{L}\p{N}][\p{L}\p{M}\p{N},'’-]*[)"']?[.,;:!?]?$/iu;
+const PLAIN_WORD = /^(?!.*gh-\d|\d+[.)]$)[("']?[\p{L}\p{N}][\p{L}\p{M}\p{N},'’-]*[)"']?[.,;:!?]?$/iu;
 
 function visible(text: string): string {
   return shortened(printable(text), MAX_TEXT_CHARS);
@@ -65,14 +65,18 @@ export function verdictMarkdown(verdict: Verdict, { subject, maxBytes, maxPaths 
   let room = maxBytes - CLOSING_BYTES - Buffer.byteLength(text);
   let shown = 0;
   for (const group of groupFindings(verdict.findings)) {
-    const fitting = [maxPaths, 1].map((count) => groupMarkdown(group, count)).find((part) => Buffer.byteLength(part) <= room);
+    const fitting = [maxPaths, 1]
+      .map((count) => groupMarkdown(group, count))
+      .find((part) => Buffer.byteLength(part) <= room);
     if (fitting === undefined) break;
     text += fitting;
     room -= Buffer.byteLength(fitting);
     shown += group.paths.length;
   }
   const hidden = verdict.findings.length - shown;
-  return hidden === 0 ? text : `${text}\nThere is no room for ${plural(hidden, 'other finding')}. \`madeby check --json\` lists them all.\n`;
+  return hidden === 0
+    ? text
+    : `${text}\nThere is no room for ${plural(hidden, 'other finding')}. \`madeby check --json\` lists them all.\n`;
 }
 
 /** For a run that reached no verdict. */

@@ -46,7 +46,10 @@ export function verdictSarif({ findings }: Verdict): string {
     results.push(result);
   }
   const hidden = findings.length - results.length;
-  const notice = { level: 'warning', message: { text: `Left out to fit GitHub's limits: ${plural(hidden, 'finding')}.` } };
+  const notice = {
+    level: 'warning',
+    message: { text: `Left out to fit GitHub's limits: ${plural(hidden, 'finding')}.` },
+  };
   const rules = [...new Set(findings.slice(0, results.length).map(({ code }) => code))].map(ruleOf);
   return JSON.stringify({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',

@@ -26,8 +26,12 @@ const json = (value, status = 200, headers = {}) => ({
 /** What a runner would obey in a step's output. */
 function commandsIn(stdout) {
   return stdout.split(/\r\n|[\r\n]/).flatMap((line) => {
-    const [, name, properties = '', message] = /^\s*::([\w-]+)(?: (.*?))?::(.*)$/s.exec(line) ?? /##\[([\w-]+)()\](.*)/s.exec(line) ?? [];
-    const pairs = properties.split(',').filter(Boolean).map((pair) => pair.split(/=(.*)/s, 2).map(decodeURIComponent));
+    const [, name, properties = '', message] =
+      /^\s*::([\w-]+)(?: (.*?))?::(.*)$/s.exec(line) ?? /##\[([\w-]+)()\](.*)/s.exec(line) ?? [];
+    const pairs = properties
+      .split(',')
+      .filter(Boolean)
+      .map((pair) => pair.split(/=(.*)/s, 2).map(decodeURIComponent));
     return name ? [{ name, ...Object.fromEntries(pairs), message: decodeURIComponent(message) }] : [];
   });
 }
@@ -84,8 +88,11 @@ export class GitHub {
     }
     if (this.readOnly) return json({ message: 'Resource not accessible by integration' }, 403);
     if (body.length > 65_536) return json({ message: 'Body is too long' }, 422);
-    if (method === 'POST' && path === '/repos/studio/game/issues/7/comments') return json(this.comment(this.viewer, body), 201);
-    const comment = this.comments.find(({ id }) => method === 'PATCH' && path === `/repos/studio/game/issues/comments/${id}`);
+    if (method === 'POST' && path === '/repos/studio/game/issues/7/comments')
+      return json(this.comment(this.viewer, body), 201);
+    const comment = this.comments.find(
+      ({ id }) => method === 'PATCH' && path === `/repos/studio/game/issues/comments/${id}`,
+    );
     return comment ? json(Object.assign(comment, { body })) : json({ message: 'Not Found' }, 404);
   }
 
@@ -121,7 +128,11 @@ export class GitHub {
       },
     });
     const end = stdout.indexOf('\r\n\r\n');
-    const head = Object.fromEntries(String(stdout.subarray(0, end)).split('\r\n').map((line) => line.split(': ')));
+    const head = Object.fromEntries(
+      String(stdout.subarray(0, end))
+        .split('\r\n')
+        .map((line) => line.split(': ')),
+    );
     return { status: Number.parseInt(head.Status ?? 200, 10), headers: head, body: stdout.subarray(end + 4) };
   }
 
@@ -133,7 +144,11 @@ export class GitHub {
   /** Commits the studio's work and opens pull request 7. As from a fork, no branch on the server has the commit. */
   pullRequest({ name = 'pull_request_target', author = 'artist-1' } = {}) {
     this.studio.commit();
-    const head = { ref: 'work', sha: this.push('HEAD', 'refs/pull/7/head'), repo: { full_name: `${author}/game`, fork: true } };
+    const head = {
+      ref: 'work',
+      sha: this.push('HEAD', 'refs/pull/7/head'),
+      repo: { full_name: `${author}/game`, fork: true },
+    };
     const base = { ref: 'main', sha: this.studio.git('rev-parse', 'main'), repo: REPOSITORY };
     const pull_request = { number: 7, state: 'open', user: { login: author }, head, base };
     const payload = { action: 'synchronize', number: 7, pull_request, sender: { login: 'someone-else' } };
@@ -159,7 +174,13 @@ export class GitHub {
     clone.git('init');
     clone.git('remote', 'add', 'origin', pathToFileURL(this.bare).href);
     const flags = [...(depth ? [`--depth=${depth}`] : []), ...(blobless ? ['--filter=blob:none'] : [])];
-    clone.git('fetch', '--no-tags', ...flags, 'origin', `+${ref}:${ref.replace(/^refs\/(heads\/)?/, 'refs/remotes/origin/')}`);
+    clone.git(
+      'fetch',
+      '--no-tags',
+      ...flags,
+      'origin',
+      `+${ref}:${ref.replace(/^refs\/(heads\/)?/, 'refs/remotes/origin/')}`,
+    );
     if (blobless) clone.git('sparse-checkout', 'set', '.provenance');
     clone.git('checkout', '--detach', 'FETCH_HEAD');
     clone.git('remote', 'set-url', 'origin', `${this.url}/studio/game.git`);
@@ -200,12 +221,21 @@ export class GitHub {
       RUNNER_TEMP: temp,
       ...env,
     };
-    const child = spawn(NODE, [join(root, ACTION.runs.main)], { cwd: clone.dir, env: runner, stdio: ['ignore', 'pipe', 'pipe'] });
-    const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+    const child = spawn(NODE, [join(root, ACTION.runs.main)], {
+      cwd: clone.dir,
+      env: runner,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    const [stdout, stderr, [status]] = await Promise.all([
+      text(child.stdout),
+      text(child.stderr),
+      once(child, 'close'),
+    ]);
     const written = readFileSync(join(temp, 'output'), 'utf8').matchAll(/^(.+?)<<(\S+)\r?\n(.*?)\r?\n\2\r?\n/gms);
     const outputs = Object.fromEntries([...written].map(([, name, , value]) => [name, value]));
     const verdict = outputs['json-file'] && JSON.parse(readFileSync(outputs['json-file'], 'utf8'));
-    const having = (level) => verdict?.findings?.filter(({ severity }) => severity === level).map(({ code, path }) => `${code} ${path}`);
+    const having = (level) =>
+      verdict?.findings?.filter(({ severity }) => severity === level).map(({ code, path }) => `${code} ${path}`);
     const commands = commandsIn(`${stdout}\n${stderr}`);
     return {
       status,

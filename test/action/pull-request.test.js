@@ -11,27 +11,35 @@ async function hosted(options) {
   return { studio: studio.branch(), github };
 }
 
-test.each(['pull_request_target', 'pull_request'])('%s blocks an unsigned asset, and passes once it is signed', async (name) => {
-  const { studio, github } = await hosted();
-  studio.write('art/hero.png');
-  const blocked = await github.run(github.pullRequest({ name }));
-  expect(blocked).toMatchObject({ status: 1, errors: ['unattested art/hero.png'] });
-  expect(Object.keys(blocked.outputs).sort()).toEqual(Object.keys(ACTION.outputs).sort());
-  expect(blocked.outputs).toMatchObject({ ok: 'false', checked: '1', errors: '1', warnings: '0' });
-  expect(blocked.commands).toMatchObject([
-    { name: 'error', file: 'art/hero.png', title: 'madeby: unattested', message: expect.stringContaining('madeby sign') },
-    { name: 'error', message: expect.stringContaining('Blocked: 1 asset checked, 1 error.') },
-  ]);
-  expect(blocked.summary).toContain('`art/hero.png`');
-  const [result] = JSON.parse(readFileSync(blocked.outputs['sarif-file'], 'utf8')).runs[0].results;
-  expect(result).toMatchObject({ ruleId: 'unattested', level: 'error' });
-  expect(github.comments).toMatchObject([{ user: { login: BOT }, body: expect.stringContaining('madeby: blocked') }]);
+test.each(['pull_request_target', 'pull_request'])(
+  '%s blocks an unsigned asset, and passes once it is signed',
+  async (name) => {
+    const { studio, github } = await hosted();
+    studio.write('art/hero.png');
+    const blocked = await github.run(github.pullRequest({ name }));
+    expect(blocked).toMatchObject({ status: 1, errors: ['unattested art/hero.png'] });
+    expect(Object.keys(blocked.outputs).sort()).toEqual(Object.keys(ACTION.outputs).sort());
+    expect(blocked.outputs).toMatchObject({ ok: 'false', checked: '1', errors: '1', warnings: '0' });
+    expect(blocked.commands).toMatchObject([
+      {
+        name: 'error',
+        file: 'art/hero.png',
+        title: 'madeby: unattested',
+        message: expect.stringContaining('madeby sign'),
+      },
+      { name: 'error', message: expect.stringContaining('Blocked: 1 asset checked, 1 error.') },
+    ]);
+    expect(blocked.summary).toContain('`art/hero.png`');
+    const [result] = JSON.parse(readFileSync(blocked.outputs['sarif-file'], 'utf8')).runs[0].results;
+    expect(result).toMatchObject({ ruleId: 'unattested', level: 'error' });
+    expect(github.comments).toMatchObject([{ user: { login: BOT }, body: expect.stringContaining('madeby: blocked') }]);
 
-  studio.sign('art/hero.png', '--tool', 'krita');
-  const passed = await github.run(github.pullRequest({ name }));
-  expect(passed).toMatchObject({ status: 0, checked: 1, commands: [], outputs: { ok: 'true' } });
-  expect(github.comments).toMatchObject([{ id: 1, body: expect.stringContaining('madeby: passed') }]);
-});
+    studio.sign('art/hero.png', '--tool', 'krita');
+    const passed = await github.run(github.pullRequest({ name }));
+    expect(passed).toMatchObject({ status: 0, checked: 1, commands: [], outputs: { ok: 'true' } });
+    expect(github.comments).toMatchObject([{ id: 1, body: expect.stringContaining('madeby: passed') }]);
+  },
+);
 
 test('the change is never checked out, no cache is left, and the token is neither logged nor stored', async () => {
   const { studio, github } = await hosted();
@@ -41,8 +49,11 @@ test('the change is never checked out, no cache is left, and the token is neithe
   expect(status).toBe(0);
   expect(clone.git('rev-parse', 'HEAD')).toBe(studio.git('rev-parse', 'main'));
   expect(['hero.png', '.git/madeby'].filter((path) => existsSync(clone.path(path)))).toEqual([]);
-  const stored = glob.sync('**', { cwd: studio.home, dot: true, absolute: true }).map((file) => readFileSync(file, 'latin1'));
-  for (const secret of [TOKEN, BASIC.slice(6)]) expect([log, summary, ...stored].some((text) => text.includes(secret))).toBe(false);
+  const stored = glob
+    .sync('**', { cwd: studio.home, dot: true, absolute: true })
+    .map((file) => readFileSync(file, 'latin1'));
+  for (const secret of [TOKEN, BASIC.slice(6)])
+    expect([log, summary, ...stored].some((text) => text.includes(secret))).toBe(false);
   expect(github.comments).toEqual([]);
 });
 
@@ -91,7 +102,11 @@ test.each([false, true])('a clone of depth 1 is deepened as far as the fork poin
   github.push('main');
 
   const clone = github.checkout(event.ref, { blobless });
-  expect(await github.run(event, {}, { clone })).toMatchObject({ status: 1, checked: 2, errors: ['unattested first.png'] });
+  expect(await github.run(event, {}, { clone })).toMatchObject({
+    status: 1,
+    checked: 2,
+    errors: ['unattested first.png'],
+  });
   expect(clone.git('rev-parse', '--is-shallow-repository')).toBe('true');
 });
 
@@ -134,13 +149,15 @@ test("only the token's own comment is updated, on whichever page it is", async (
   expect(github.comments).toHaveLength(120);
   await github.run(event);
   await github.run(event);
-  expect(github.comments.filter(({ body }) => body !== copied)).toMatchObject([{ id: 121, user: { login: github.viewer } }]);
+  expect(github.comments.filter(({ body }) => body !== copied)).toMatchObject([
+    { id: 121, user: { login: github.viewer } },
+  ]);
 });
 
 test("the policy can demand that the pull request's author is registered", async () => {
   const studio = new Studio();
   studio.edit('.provenance/registry.yml', '  admin:\n', '  admin:\n    github: Lead-1\n');
-  studio.policy('extends: [human-only]\nrequireRegisteredAuthor: true');
+  studio.policy('extends: [human-only]\npullRequests: {requireRegisteredAuthor: true}');
   studio.commit();
   const github = await GitHub.host(studio);
   studio.branch().draw('hero.png');
@@ -153,7 +170,9 @@ test("the policy can demand that the pull request's author is registered", async
 test('a pull request that removes the workflow is blocked', async () => {
   const { studio, github } = await hosted();
   studio.remove('.github');
-  expect((await github.run(github.pullRequest())).errors).toEqual(['unsealed-trust-change .github/workflows/madeby.yml']);
+  expect((await github.run(github.pullRequest())).errors).toEqual([
+    'unsealed-trust-change .github/workflows/madeby.yml',
+  ]);
 });
 
 test('a name is never a workflow command, and many findings stay within the limits', async (context) => {
