@@ -85,6 +85,9 @@ export async function describeSources(judged: readonly Asset[], scene: Scene, sn
   return { sources, carried: new Map([...texts].map(([id, text]) => [carriedPath(id), text])) };
 }
 
-export async function judgeSources({ assets, inputs }: Record<'assets' | 'inputs', ScannedEntry[]>, scene: Scene): Promise<Asset[]> {
+export async function judgeSources(
+  { assets, inputs }: Record<'assets' | 'inputs', ScannedEntry[]>,
+  scene: Scene,
+): Promise<Asset[]> {
   return (await judgeFiles([...assets, ...inputs].map(toScanned), scene)).slice(0, assets.length);
 }

@@ -36,7 +36,10 @@ test('a job releases with no key, as an exact identity or one that fits a patter
   expect((await job('exact')).stdout).toMatch(/signed by nightly, timestamped/);
   expect((await job('tag', { subject: TAGS.replace('*', '1.2') })).stdout).toMatch(/signed by tags/);
   for (const identity of [{ subject: `${WORKFLOW}-2` }, { issuer: `${ISSUER}.evil.example` }]) {
-    expect(await job('stranger', identity)).toMatchObject({ status: 1, stderr: expect.stringMatching(/not in the registry/) });
+    expect(await job('stranger', identity)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/not in the registry/),
+    });
   }
   sigstore.fail(Number.POSITIVE_INFINITY, '/rekor');
   sigstore.requests.length = 0;
@@ -49,8 +52,16 @@ test('a job releases with no key, as an exact identity or one that fits a patter
   const bare = studio.as('nobody', { env: { PATH: '' } });
   expect((await bare.runAsync('verify', 'dist', '--release', 'out/exact', '--trust', '.provenance')).status).toBe(0);
   expect(sigstore.requests).toEqual([]);
-  const byIdentity = ['--certificate-identity', WORKFLOW, '--certificate-oidc-issuer', ISSUER, '--trusted-root', '.provenance/trusted_root.json'];
-  const bundle = (manifest) => studio.run('verify-bundle', '--bundle', `out/exact/${RECORD}`, ...byIdentity, manifest).status;
+  const byIdentity = [
+    '--certificate-identity',
+    WORKFLOW,
+    '--certificate-oidc-issuer',
+    ISSUER,
+    '--trusted-root',
+    '.provenance/trusted_root.json',
+  ];
+  const bundle = (manifest) =>
+    studio.run('verify-bundle', '--bundle', `out/exact/${RECORD}`, ...byIdentity, manifest).status;
   expect([bundle('out/exact/manifest.json'), bundle('out/tag/manifest.json')]).toEqual([0, 1]);
 
   // The log's time shows that the release came before the retirement.
@@ -71,14 +82,22 @@ test("a pinned authority's timestamp lets a release outlast its releaser", async
   expect(studio.pullRequest()).toMatchObject({ ok: true, findings: [] });
   studio.merge();
   expect(await stamped('1', tsa)).toMatchObject({ status: 0, stderr: '' });
-  expect(await stamped('2', unpinned)).toMatchObject({ status: 0, stderr: expect.stringMatching(/proves nothing until/) });
+  expect(await stamped('2', unpinned)).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/proves nothing until/),
+  });
   tsa.fail();
   expect((await stamped('3', tsa)).status).toBe(3);
   expect(existsSync(studio.path('out/3'))).toBe(false);
 
   const time = Date.parse((await verify()).release.trustedTime);
   const retiredAt = (offset) => `retiredAt: "${new Date(time + offset).toISOString()}"`;
-  const retireKey = (line) => studio.edit('.provenance/registry.yml', `key: ${studio.spki('ci')}`, `$&\n        status: retired\n        ${line}`);
+  const retireKey = (line) =>
+    studio.edit(
+      '.provenance/registry.yml',
+      `key: ${studio.spki('ci')}`,
+      `$&\n        status: retired\n        ${line}`,
+    );
   const refused = [`inactive-signer ${RECORD}`];
   const cases = [
     [() => amend(studio, 'ci', 'status: retired', retiredAt(1000)), []],
@@ -90,7 +109,10 @@ test("a pinned authority's timestamp lets a release outlast its releaser", async
     [() => amend(studio, 'ci', `until: "${day(1)}"`), []],
     [() => amend(studio, 'ci', `until: "${day(-2)}"`), refused],
     [() => amend(studio, 'ci', `from: "${day(20)}"`), refused],
-    [() => studio.edit('.provenance/registry.yml', 'roles: [releaser]', 'roles: []\n    formerRoles: [releaser]'), [`wrong-role ${RECORD}`]],
+    [
+      () => studio.edit('.provenance/registry.yml', 'roles: [releaser]', 'roles: []\n    formerRoles: [releaser]'),
+      [`wrong-role ${RECORD}`],
+    ],
     [() => amend(studio, 'ci', 'status: revoked', retiredAt(1000)), [`revoked-signer ${RECORD}`]],
   ];
   const now = new Date(time + 5 * 86_400_000);
@@ -124,12 +146,17 @@ test('all 70 sigstore-conformance vectors give the expected result through the c
     const issuer = text('issuer') ?? 'https://token.actions.githubusercontent.com';
     const args = [
       ...['verify-bundle', '--bundle', path('bundle.sigstore.json')],
-      ...(path('key.pub') ? ['--key', path('key.pub')] : ['--certificate-identity', text('identity') ?? beacon, '--certificate-oidc-issuer', issuer]),
+      ...(path('key.pub')
+        ? ['--key', path('key.pub')]
+        : ['--certificate-identity', text('identity') ?? beacon, '--certificate-oidc-issuer', issuer]),
       ...(path('trusted_root.json') ? ['--trusted-root', path('trusted_root.json')] : []),
       path('artifact') ?? join(vectors, 'a.txt'),
     ];
     process.exitCode = undefined;
-    const outcome = await (await createProgram(args[0])).parseAsync(args, { from: 'user' }).then(() => process.exitCode, ({ kind }) => kind);
+    const outcome = await (await createProgram(args[0])).parseAsync(args, { from: 'user' }).then(
+      () => process.exitCode,
+      ({ kind }) => kind,
+    );
     expect.soft(name.endsWith('_fail') ? [1, 'usage'] : [0], name).toContain(outcome);
   }
 });

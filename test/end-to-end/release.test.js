@@ -34,7 +34,11 @@ test('rollback names the newest release that may still deploy, and diff says wha
   await release('10');
   await release('11-staging', { environment: 'staging' });
   studio.as('artist-1').forge('asset', [studio.write('art/logo.png')]);
-  decide(studio, 'waive', [studio.write('art/old.png')], { code: 'unattested', until: day(20), reason: 'being redrawn' });
+  decide(studio, 'waive', [studio.write('art/old.png')], {
+    code: 'unattested',
+    until: day(20),
+    reason: 'being redrawn',
+  });
   studio.append('.provenance/policy.yml', '# edited\n');
   studio.commit();
   studio.write('dist/index.html', 'new');
@@ -42,7 +46,12 @@ test('rollback names the newest release that may still deploy, and diff says wha
   await release('12');
   studio.write('out/empty/notes.txt', '');
 
-  const args = ['rollback', ...['9', '12', 'empty', '11-staging', '10'].map((name) => `out/${name}`), '--trust', '.provenance'];
+  const args = [
+    'rollback',
+    ...['9', '12', 'empty', '11-staging', '10'].map((name) => `out/${name}`),
+    '--trust',
+    '.provenance',
+  ];
   const rollback = (...flags) => JSON.parse(studio.run(...args, '--json', ...flags).stdout);
   expect(rollback().newest).toBe('out/12');
   decide(studio, 'quarantine', ['art/logo.png']);
@@ -73,7 +82,11 @@ test('rollback names the newest release that may still deploy, and diff says wha
     '  changed index.html',
     '',
   ]);
-  expect(JSON.parse(studio.ok('diff', 'out/9', 'out/10', '--json').stdout)).toMatchObject({ from: { version: '9' }, assets: [], files: [] });
+  expect(JSON.parse(studio.ok('diff', 'out/9', 'out/10', '--json').stdout)).toMatchObject({
+    from: { version: '9' },
+    assets: [],
+    files: [],
+  });
   expect(studio.run('diff', 'out/9', 'out/empty').status).toBe(2);
 
   const [kept] = JSON.parse(studio.ok('keep-release', 'out/10', '--json').stdout).records;

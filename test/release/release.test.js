@@ -9,10 +9,20 @@ const digestOf = (studio, path) => sha256(readFileSync(studio.path(path)));
 
 test('a release binds the commit, trust files, engine, run, assets, waivers and files under one signature', async () => {
   const studio = shippingStudio();
-  const waiver = decide(studio, 'waive', [studio.write('art/old.png')], { code: 'unattested', until: day(20), reason: 'being redrawn' });
+  const waiver = decide(studio, 'waive', [studio.write('art/old.png')], {
+    code: 'unattested',
+    until: day(20),
+    reason: 'being redrawn',
+  });
   studio.as('artist-1').forge('asset', [{ name: 'art/deleted.png', digest: { sha256: sha256('gone') } }]);
   const commit = studio.commit();
-  const run = { GITHUB_ACTIONS: 'true', GITHUB_REPOSITORY: 'studio/game', GITHUB_RUN_ID: '7', GITHUB_RUN_ATTEMPT: '2', GITHUB_REF: 'refs/tags/v1' };
+  const run = {
+    GITHUB_ACTIONS: 'true',
+    GITHUB_REPOSITORY: 'studio/game',
+    GITHUB_RUN_ID: '7',
+    GITHUB_RUN_ATTEMPT: '2',
+    GITHUB_REF: 'refs/tags/v1',
+  };
   // In CI, a plain key comes from a secret.
   const env = { ...run, HOME: studio.home, MADEBY_PRIVATE_KEY: readFileSync(studio.keyFile('ci'), 'utf8') };
   expect(await pipeline(studio).release('1', { env, environment: 'staging' })).toMatchObject({ ok: true, checked: 2 });
@@ -41,21 +51,28 @@ test('a release binds the commit, trust files, engine, run, assets, waivers and 
   });
   expect(readdirSync(studio.path('out'))).toEqual(['1']);
   expect(readdirSync(studio.path('out/1')).sort()).toEqual(['manifest.json', 'records', 'release.sigstore.json']);
-  expect(readdirSync(studio.path('out/1/records')).sort()).toEqual([hero, waived].sort().map((id) => `${id}.sigstore.json`));
+  expect(readdirSync(studio.path('out/1/records')).sort()).toEqual(
+    [hero, waived].sort().map((id) => `${id}.sigstore.json`),
+  );
 });
 
 test('a blocked release writes nothing', async (context) => {
   needs(context, 'posix');
   const studio = shippingStudio();
   const { release } = pipeline(studio);
-  await expect(release('1', { env: studio.as('artist-1').env })).rejects.toMatchObject({ kind: 'blocked', message: /releaser/ });
+  await expect(release('1', { env: studio.as('artist-1').env })).rejects.toMatchObject({
+    kind: 'blocked',
+    message: /releaser/,
+  });
 
   // A build cache kept a file that has left the source.
   decide(studio, 'quarantine', [studio.write('dist/cache/3fa9.bin', png('struck'))]);
   studio.write('dist/big.png', `version https://git-lfs.github.com/spec/v1\noid sha256:${sha256('x')}\nsize 9\n`);
   symlinkSync('index.html', studio.path('dist/link.html'));
   studio.write('art/unsigned.png');
-  studio.policy('rules:\n  - id: reviewed\n    stages: [release]\n    paths: [art/hero.png]\n    require: size(asset.approvals) >= 1');
+  studio.policy(
+    'rules:\n  - id: reviewed\n    stages: [release]\n    paths: [art/hero.png]\n    require: size(asset.approvals) >= 1',
+  );
   studio.commit();
   expect((await release()).errors).toEqual([
     'reviewed art/hero.png',
@@ -93,20 +110,30 @@ test('bad arguments are refused, and uncommitted assets are pointed out', async 
     [{ environment: '' }, /environment/],
   ];
   for (const [options, message] of refusals) {
-    await expect(release('1', options)).rejects.toMatchObject({ kind: 'usage', message: expect.stringMatching(message) });
+    await expect(release('1', options)).rejects.toMatchObject({
+      kind: 'usage',
+      message: expect.stringMatching(message),
+    });
   }
   expect(studio.read('out/taken/notes.txt')).toBe('mine');
 
   studio.write('art/hero.png', png('edited'));
   cpSync(studio.path('art/hero.png'), studio.path('art/new.png'));
   studio.write('notes.txt', 'not an asset');
-  expect(await release('1', { out: 'out/empty' })).toMatchObject({ ok: true, warnings: ['uncommitted art/hero.png', 'uncommitted art/new.png'] });
+  expect(await release('1', { out: 'out/empty' })).toMatchObject({
+    ok: true,
+    warnings: ['uncommitted art/hero.png', 'uncommitted art/new.png'],
+  });
   undo(studio);
   await expect(release('2', { out: 'out/taken/notes.txt/2' })).rejects.toMatchObject({ kind: 'incomplete' });
 });
 
-test("a run is named only inside CI", () => {
+test('a run is named only inside CI', () => {
   expect(runOf({ GITHUB_REPOSITORY: 'studio/game', GITHUB_RUN_ID: '7' })).toBeUndefined();
   const url = 'https://git.example/studio/game/-/jobs/7';
-  expect(runOf({ GITLAB_CI: 'true', CI_JOB_URL: url, CI_COMMIT_REF_NAME: 'v1' })).toEqual({ system: 'gitlab', url, ref: 'v1' });
+  expect(runOf({ GITLAB_CI: 'true', CI_JOB_URL: url, CI_COMMIT_REF_NAME: 'v1' })).toEqual({
+    system: 'gitlab',
+    url,
+    ref: 'v1',
+  });
 });

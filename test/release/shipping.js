@@ -67,4 +67,8 @@ export function undo(studio) {
 
 /** Adds lines to a contributor's entry in the registry. */
 export const amend = (studio, id, ...lines) =>
-  studio.edit('.provenance/registry.yml', `\n  ${id}:\n`, `\n  ${id}:\n${lines.map((line) => `    ${line}\n`).join('')}`);
+  studio.edit(
+    '.provenance/registry.yml',
+    `\n  ${id}:\n`,
+    `\n  ${id}:\n${lines.map((line) => `    ${line}\n`).join('')}`,
+  );

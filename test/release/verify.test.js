@@ -18,7 +18,9 @@ function altered(studio, name, { manifest = () => {}, signer, fields } = {}) {
   const text = JSON.stringify(data);
   studio.write(`out/${name}/manifest.json`, text);
   if (!signer) return name;
-  const record = studio.as(signer).forge('release', [subject('manifest.json', text)], { version: '1', commit: data.commit, ...fields });
+  const record = studio
+    .as(signer)
+    .forge('release', [subject('manifest.json', text)], { version: '1', commit: data.commit, ...fields });
   renameSync(studio.path(record), studio.path(`out/${name}/${RECORD}`));
   return name;
 }
@@ -29,12 +31,25 @@ test('what is revoked, quarantined, retracted, withdrawn or lapsed since the rel
   const artist = studio.as('artist-2');
   const form = subject('form.pdf', 'signed by the performer');
   const sketch = png('sketch');
-  artist.forge('asset', [studio.write('art/face.png')], { consents: ['face-1'], inputs: [input('sketch.png', sketch)] });
-  artist.forge('asset', [studio.write('art/stock.png')], { license: 'LicenseRef-stock', source: 'https://stock.example/1', licenseExpires: day(100) });
+  artist.forge('asset', [studio.write('art/face.png')], {
+    consents: ['face-1'],
+    inputs: [input('sketch.png', sketch)],
+  });
+  artist.forge('asset', [studio.write('art/stock.png')], {
+    license: 'LicenseRef-stock',
+    source: 'https://stock.example/1',
+    licenseExpires: day(100),
+  });
   decide(studio.as('lead'), 'consent', [form], { consent: 'face-1', performer: 'performer-1', scopes: [] });
   const approval = decide(studio.as('lead'), 'approve', ['art/hero.png'], {});
-  decide(studio, 'waive', [studio.write('art/old.png')], { code: 'unattested', until: day(25), reason: 'being redrawn' });
-  studio.policy('extends: [human-only]\nrules:\n  - id: reviewed\n    paths: [art/hero.png]\n    require: size(asset.approvals) >= 1');
+  decide(studio, 'waive', [studio.write('art/old.png')], {
+    code: 'unattested',
+    until: day(25),
+    reason: 'being redrawn',
+  });
+  studio.policy(
+    'extends: [human-only]\nrules:\n  - id: reviewed\n    paths: [art/hero.png]\n    require: size(asset.approvals) >= 1',
+  );
   studio.commit();
   const made = await release();
   expect(made.errors).toEqual([]);
@@ -43,17 +58,26 @@ test('what is revoked, quarantined, retracted, withdrawn or lapsed since the rel
 
   const cases = [
     [() => amend(studio, 'artist-1', 'status: retired'), []],
-    [() => amend(studio, 'artist-2', 'status: revoked'), ['revoked-signer art/face.png', 'revoked-signer art/stock.png']],
+    [
+      () => amend(studio, 'artist-2', 'status: revoked'),
+      ['revoked-signer art/face.png', 'revoked-signer art/stock.png'],
+    ],
     [() => amend(studio, 'ci', 'status: revoked'), [`revoked-signer ${RECORD}`]],
     [() => decide(studio, 'quarantine', [subject('sketch.png', sketch)]), ['quarantined art/face.png']],
     [() => decide(studio, 'quarantine', ['dist/index.html']), ['quarantined index.html']],
     [() => decide(studio, 'retract', [recordSubject(idOf(approval))]), ['reviewed art/hero.png']],
     [() => decide(studio, 'retract', [recordSubject(idOf(studio.heroRecord))]), ['unattested art/hero.png']],
     [() => decide(studio, 'retract', [recordSubject(made.release.id)]), [`release-retracted ${RECORD}`]],
-    [() => decide(studio, 'withdraw', [form], { consent: 'face-1', reason: 'asked to' }), ['consent-withdrawn art/face.png']],
+    [
+      () => decide(studio, 'withdraw', [form], { consent: 'face-1', reason: 'asked to' }),
+      ['consent-withdrawn art/face.png'],
+    ],
     [() => artist.forge('asset', ['art/face.png'], { method: 'ai-generated' }), ['method-not-allowed art/face.png']],
     // It could have been a quarantine.
-    [() => studio.write('.provenance/records/00/cut.sigstore.json', '{'), ['malformed-record .provenance/records/00/cut.sigstore.json']],
+    [
+      () => studio.write('.provenance/records/00/cut.sigstore.json', '{'),
+      ['malformed-record .provenance/records/00/cut.sigstore.json'],
+    ],
   ];
   for (const [change, errors] of cases) {
     change();
@@ -64,11 +88,13 @@ test('what is revoked, quarantined, retracted, withdrawn or lapsed since the rel
   expect((await verify('1', { now: later(102) })).errors).toContain('license-expired art/stock.png');
 });
 
-test("a waiver runs out even when the marker is in an input that is not an asset", async () => {
+test('a waiver runs out even when the marker is in an input that is not an asset', async () => {
   const studio = shippingStudio();
   const { release, verify } = pipeline(studio);
   studio.write('refs/idea.png', generatedPng(1));
-  studio.as('artist-1').forge('asset', [studio.write('art/castle.png')], { inputs: [input('refs/idea.png', generatedPng(1))] });
+  studio
+    .as('artist-1')
+    .forge('asset', [studio.write('art/castle.png')], { inputs: [input('refs/idea.png', generatedPng(1))] });
   decide(studio, 'waive', ['art/castle.png'], { code: 'ai-marker', until: day(25), reason: 'being redrawn' });
   studio.policy('extends: [human-only]\nassets:\n  exclude: [refs/**]');
   studio.commit();
@@ -85,9 +111,13 @@ test('trust never comes from the release', async () => {
   expect(await errors('as-it-was', { signer: 'ci' })).toEqual([]);
   expect(await errors('edited', { manifest: addFile })).toEqual(['bad-release manifest.json']);
   expect(await errors('artist', { signer: 'artist-1' })).toEqual([`wrong-role ${RECORD}`]);
-  expect(await errors('stranger', { signer: 'stranger', fields: { contributor: 'ci' } })).toEqual([`unknown-signer ${RECORD}`]);
+  expect(await errors('stranger', { signer: 'stranger', fields: { contributor: 'ci' } })).toEqual([
+    `unknown-signer ${RECORD}`,
+  ]);
   expect(await errors('foreign', { signer: 'ci', fields: { project: 'other' } })).toEqual([`foreign-record ${RECORD}`]);
-  expect(await errors('two-minds', { signer: 'ci', fields: { environment: 'staging' } })).toEqual(['bad-release manifest.json']);
+  expect(await errors('two-minds', { signer: 'ci', fields: { environment: 'staging' } })).toEqual([
+    'bad-release manifest.json',
+  ]);
   const newer = (data) => Object.assign(data, { format: 'urn:madeby:manifest:v2' });
   expect(await errors('newer', { signer: 'ci', manifest: newer })).toEqual(['bad-release manifest.json']);
   // The releaser's word that an asset is class A is not taken.
@@ -178,7 +208,10 @@ test('the release of someone who has left counts only if the trusted store holds
   const departures = [
     [() => amend(studio, 'ci', 'status: retired', `retiredAt: "${later(1).toISOString()}"`), 'inactive-signer'],
     [() => amend(studio, 'ci', `until: "${day(-1)}"`), 'inactive-signer'],
-    [() => studio.edit('.provenance/registry.yml', 'roles: [releaser]', 'roles: []\n    formerRoles: [releaser]'), 'wrong-role'],
+    [
+      () => studio.edit('.provenance/registry.yml', 'roles: [releaser]', 'roles: []\n    formerRoles: [releaser]'),
+      'wrong-role',
+    ],
   ];
   for (const [leave, code] of departures) {
     leave();

@@ -28,7 +28,6 @@ function findRecord(typed: string, { records }: Ledger): StoredRecord {
 function checkRetractable(record: StoredRecord, ledger: Ledger): void {
   const id = record.id.slice(0, 12);
   if (record.kind === 'seal') throw refusal(`${id} is a seal`, 'Edit the trust files back, then run: madeby seal');
-  if (record.kind === 'release') throw refusal(`${id} is a release`, 'Quarantine the assets that must not ship.');
   if (record.kind === 'decision' && record.predicate.action === 'retract')
     throw refusal(`${id} is a retraction, which is final`, 'Sign again what it retracted.');
   if (ledger.isRetracted(record.id)) throw refusal(`${id} is already retracted`, 'There is nothing to do.');
