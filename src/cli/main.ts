@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { asMadebyError, EXIT, errorCode } from '../errors.js';
 import { printError } from './output.js';
@@ -25,8 +24,11 @@ process.on('uncaughtException', (error) => {
   process.exit();
 });
 
-try {
-  await (await createProgram(args[0])).parseAsync(args, { from: 'user' });
-} catch (error) {
-  fail(error);
-}
+// If the work stalled and nothing were left to wait for, Node would exit with 0, which reads as a pass.
+const stalled = (): void => fail(new Error('The command stopped before it had finished.'));
+process.once('beforeExit', stalled);
+
+createProgram(args[0])
+  .then((program) => program.parseAsync(args, { from: 'user' }))
+  .catch(fail)
+  .finally(() => process.off('beforeExit', stalled));

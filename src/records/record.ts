@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { MadebyError } from '../errors.js';
 import { MAX_RECORD_BYTES } from '../limits.js';
 import type { Input, Statements, Subject } from './schema.js';
@@ -31,7 +31,7 @@ export const PROVENANCE = '.provenance';
 export const RECORDS = `${PROVENANCE}/records`;
 
 export function sha256(data: Uint8Array | string): string {
-  return createHash('sha256').update(data).digest('hex');
+  return hash('sha256', data);
 }
 
 export function recordPath(id: string): string {

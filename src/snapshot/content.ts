@@ -22,6 +22,7 @@ export type OnBytes = (read: number, size: number) => void;
 
 interface Reading {
   snapshot: Snapshot;
+  /** Reused from file to file. It grows when one does not fit. */
   buffer: Buffer;
   onBytes?: OnBytes;
 }
@@ -35,13 +36,18 @@ function hashBytes(data: Buffer): Content {
   return { sha256, eolTwin, size, binary, data };
 }
 
-function hashOpenFile({ buffer, onBytes }: Reading, file: OpenFile): Content {
-  if (file.size <= MAX_BUFFERED_BYTES) return hashBytes(readInto(file.fd, buffer.subarray(0, file.size), 0));
+function room(reading: Reading, size: number): Buffer {
+  if (size > reading.buffer.length) reading.buffer = Buffer.allocUnsafeSlow(Math.min(size * 2, MAX_BUFFERED_BYTES));
+  return reading.buffer.subarray(0, size);
+}
+
+function hashOpenFile(reading: Reading, file: OpenFile): Content {
+  if (file.size <= MAX_BUFFERED_BYTES) return hashBytes(readInto(file.fd, room(reading, file.size), 0));
   const digester = createDigester();
   for (let position = 0; position < file.size; position += CHUNK_BYTES) {
-    const chunk = readInto(file.fd, buffer.subarray(0, CHUNK_BYTES), position);
+    const chunk = readInto(file.fd, room(reading, CHUNK_BYTES), position);
     digester.update(chunk);
-    onBytes?.(position + chunk.length, file.size);
+    reading.onBytes?.(position + chunk.length, file.size);
   }
   return { ...digester.finish(), data: file };
 }
@@ -97,7 +103,7 @@ export async function visitContents<E extends Entry>(
   visit: Visitor<E>,
   onBytes?: OnBytes,
 ): Promise<void> {
-  const reading: Reading = { snapshot, buffer: spare ?? Buffer.allocUnsafeSlow(MAX_BUFFERED_BYTES), onBytes };
+  const reading: Reading = { snapshot, buffer: spare ?? Buffer.alloc(0), onBytes };
   spare = undefined;
   const root = rootOf(snapshot);
   const stored: E[] = [];
