@@ -60,7 +60,8 @@ const desk = await build({
   write: false,
   format: 'cjs',
   plugins: [compiledValidators, onlyDeskCommands],
-  minify: true,
+  // A fifth of the script, for an optional feature of the HTTP client that nothing calls.
+  external: ['iconv-lite'],
   supported: { 'dynamic-import': false },
   define: { 'import.meta.url': '__url' },
   legalComments: 'eof',
