@@ -118,15 +118,19 @@ export function describe(
   };
 }
 
-/** An input's markers go into the record, so stripping them from the output launders nothing. */
 export function describeInputs(project: Project, files: readonly ScannedFile[]): Input[] {
+  return withMarkers(identify(project, files), files);
+}
+
+/** An input's markers go into the record, so stripping them from the output launders nothing. */
+export function withMarkers(identities: readonly Input[], files: readonly ScannedFile[]): Input[] {
   if (files.length > MAX_INPUTS) {
     throw usage(
       `A record holds at most ${plural(MAX_INPUTS, 'input')}.`,
       'Export in smaller parts, then join the parts.',
     );
   }
-  return identify(project, files).map((identity, index) => {
+  return identities.map((identity, index) => {
     const strong = files[index]?.inspection?.markers.filter(({ strength }) => strength === 'strong') ?? [];
     const markers = strong
       .slice(0, 3)

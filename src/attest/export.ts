@@ -1,12 +1,10 @@
-import { join } from 'node:path';
 import type { ScannedFile } from '../policy/facts.js';
 import { encodeStatement, toSubject } from '../records/record.js';
-import { type Declaration, describe, describeInputs, requireTool } from './declaration.js';
+import { type Declaration, describe, requireTool } from './declaration.js';
 import { planExport } from './exporter/plan.js';
 import { isInProject, runUnwrapped } from './exporter/shims.js';
-import { scanPaths } from './files.js';
-import { type Context, openProject } from './project.js';
-import { attestFiles, rolesToSign, type Signing } from './sign.js';
+import type { Context } from './project.js';
+import { openWorkplace, rolesToSign, type Signing } from './sign.js';
 import { asSignatory, signerFor } from './signatory.js';
 
 export interface ExportOptions extends Context, Partial<Declaration> {
@@ -15,6 +13,7 @@ export interface ExportOptions extends Context, Partial<Declaration> {
   inputs?: string[];
   /** The call came through a shim, so it may well not be an export. */
   shim?: boolean;
+  sidecar?: boolean;
 }
 
 export interface Export extends Signing {
@@ -30,17 +29,17 @@ export async function runExport(command: string[], options: ExportOptions): Prom
   // An exporter runs plug-ins and scripts that have no business with the signing key.
   const exporterEnv = { ...env, MADEBY_PRIVATE_KEY: undefined, MADEBY_PASSPHRASE: undefined };
   if (options.shim && !isInProject(cwd)) return { ...NOTHING, status: await runUnwrapped(command, cwd, exporterEnv) };
-  const project = await openProject(options);
-  const { registry } = project.trust;
+  const place = await openWorkplace(options);
+  const { registry } = place;
   const plan = await planExport({
     command,
-    cwd: project.cwd,
+    cwd: place.cwd,
     env: exporterEnv,
     outputs: options.outputs ?? [],
     inputs: options.inputs ?? [],
     tool: options.tool && requireTool(registry, options.tool).id,
     tools: [...registry.tools.values()].map(({ id, commands = [id], recipe }) => ({ id, commands, recipe })),
-    cacheDir: join(project.repository.gitDir, 'madeby'),
+    cacheDir: place.cacheDir,
     shim: options.shim,
     notify: options.notify,
   });
@@ -54,8 +53,8 @@ export async function runExport(command: string[], options: ExportOptions): Prom
     transforms: options.transforms?.length ? options.transforms : plan.transforms,
     method: options.method ?? (generated ? 'procedural' : undefined),
   };
-  const inputs = await scanPaths(project, plan.inputs, options);
-  const planned = describe(registry, declaration, 'wrapped', describeInputs(project, inputs));
+  const inputs = await place.scan(plan.inputs);
+  const planned = describe(registry, declaration, 'wrapped', place.asInputs(inputs));
   const signatory = asSignatory(signer, registry, rolesToSign(planned, registry));
   const rehearsal = {
     project: registry.project,
@@ -67,15 +66,15 @@ export async function runExport(command: string[], options: ExportOptions): Prom
 
   let written: ScannedFile[] = [];
   const { status, lateInputs, version } = await plan.run(async (result) => {
-    written = await scanPaths(project, result.written, options);
+    written = await place.scan(result.written);
   });
   if (written.length === 0) return { ...NOTHING, status };
-  const allInputs = describeInputs(project, [...inputs, ...(await scanPaths(project, lateInputs, options))]);
+  const allInputs = place.asInputs([...inputs, ...(await place.scan(lateInputs))]);
   const fields = describe(
     registry,
     { ...declaration, toolVersion: options.toolVersion ?? version },
     'wrapped',
     allInputs,
   );
-  return { ...(await attestFiles(project, signatory, written, fields)), status };
+  return { ...(await place.attest(signatory, written, fields)), status };
 }

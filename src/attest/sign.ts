@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import type { ScannedFile } from '../policy/facts.js';
 import type { Finding } from '../policy/finding.js';
-import type { Predicate } from '../records/record.js';
+import type { Input, Predicate } from '../records/record.js';
 import type { Origin, Role } from '../records/vocabulary.js';
 import type { Registry } from '../trust/registry.js';
 import { rolesFor } from '../trust/standing.js';
@@ -15,6 +16,8 @@ export interface SignOptions extends Context, Declaration {
   inputs?: string[];
   /** Default: declared. */
   origin?: Exclude<Origin, 'adopted'>;
+  /** Write the record beside the files. With a studio's kit, no repository is needed. */
+  sidecar?: boolean;
 }
 
 export interface Signing {
@@ -22,6 +25,8 @@ export interface Signing {
   files: string[];
   /** The new records, from the repository's root. They are committed with the files. */
   records: string[];
+  /** The records that were written beside the files. They are sent with them. */
+  sidecars?: string[];
   /** What the gate will say of the files. */
   findings: Finding[];
 }
@@ -47,13 +52,40 @@ export async function attestFiles(
   };
 }
 
+/** What signing needs from its surroundings: a project, or a vendor's folder. */
+export interface Workplace {
+  cwd: string;
+  registry: Registry;
+  /** Where running exports and tool versions are noted. */
+  cacheDir?: string;
+  scan(paths: readonly string[]): Promise<ScannedFile[]>;
+  asInputs(files: readonly ScannedFile[]): Input[];
+  attest(signatory: Signatory, files: readonly ScannedFile[], fields: Fields<'asset'>): Promise<Signing>;
+}
+
+function inProject(project: Project, context: Context): Workplace {
+  return {
+    cwd: project.cwd,
+    registry: project.trust.registry,
+    cacheDir: join(project.repository.gitDir, 'madeby'),
+    scan: (paths) => scanPaths(project, paths, context),
+    asInputs: (files) => describeInputs(project, files),
+    attest: (signatory, files, fields) => attestFiles(project, signatory, files, fields),
+  };
+}
+
+export async function openWorkplace(options: Context & Pick<SignOptions, 'sidecar'>): Promise<Workplace> {
+  if (options.sidecar) return (await import('./delivery/workplace.js')).openWithSidecars(options, inProject);
+  return inProject(await openProject(options), options);
+}
+
 /** Signs files, and the assets in folders, as the caller's work. */
 export async function sign(paths: readonly string[], options: SignOptions): Promise<Signing> {
-  const project = await openProject(options);
-  const { registry } = project.trust;
+  const place = await openWorkplace(options);
+  const { registry } = place;
   const signer = await signerFor(options);
-  const inputs = describeInputs(project, await scanPaths(project, options.inputs ?? [], options));
+  const inputs = place.asInputs(await place.scan(options.inputs ?? []));
   const fields = describe(registry, options, options.origin ?? 'declared', inputs);
   const signatory = asSignatory(signer, registry, rolesToSign(fields, registry));
-  return attestFiles(project, signatory, await scanPaths(project, paths, options), fields);
+  return place.attest(signatory, await place.scan(paths), fields);
 }

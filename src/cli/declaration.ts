@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Declaration } from '../attest/declaration.js';
 import type { Signing } from '../attest/sign.js';
+import { MadebyError } from '../errors.js';
 import { METHODS } from '../records/vocabulary.js';
 import { findingsText } from '../report/text.js';
 import { plural, printable } from '../text.js';
@@ -49,13 +50,21 @@ export function declared(flags: DeclarationFlags): Partial<Declaration> & { inpu
   };
 }
 
+export function requiredTool({ tool }: DeclarationFlags): string {
+  if (tool !== undefined) return tool;
+  throw new MadebyError('usage', 'Which tool made the files?', {
+    fix: 'Add --tool ID. `madeby tool list` shows the ids.',
+  });
+}
+
 export function printSigning(
-  { files, findings }: Signing,
+  { files, findings, sidecars }: Signing,
   verb: string,
   stream: NodeJS.WriteStream = process.stdout,
 ): void {
   const what = files.length === 1 ? printable(files[0] ?? '') : plural(files.length, 'file');
-  write(`${verb} ${what}. Commit .provenance/ with ${files.length === 1 ? 'it' : 'them'}.\n`, stream);
+  const next = sidecars ? `Send ${printable(sidecars.join(', '))}` : 'Commit .provenance/';
+  write(`${verb} ${what}. ${next} with ${files.length === 1 ? 'it' : 'them'}.\n`, stream);
   if (findings.length > 0)
     write(`\nThe gate will report:\n${findingsText(findings, painterFor(process.stderr))}`, process.stderr);
 }

@@ -53,16 +53,17 @@ export const CODES = {
   uncommitted: {
     means: 'At a release, an asset or a file in `.provenance/` differs from the commit. Always a warning.',
   },
-  'lfs-pointer': { firm: true, means: 'The build folder holds a Git LFS pointer in place of a file.' },
+  'lfs-pointer': { firm: true, means: 'A build or a delivery holds a Git LFS pointer in place of a file.' },
   'name-clash': { firm: true, means: 'Two files of the build folder have one name, in different Unicode forms.' },
-  'file-changed': { firm: true, means: 'A file of the build is not byte for byte what was released.' },
-  'file-missing': { firm: true, means: 'The build lacks a file that the release lists.' },
+  'file-changed': { firm: true, means: 'A file of a build or a delivery is not what was signed.' },
+  'file-missing': { firm: true, means: 'A build or a delivery lacks a file that was signed.' },
   'file-extra': { firm: true, means: 'The build holds a file that the release does not list.' },
   'bad-release': { firm: true, means: "A release's record, manifest or listed records are missing or altered." },
   'bad-pack': { firm: true, means: "An evidence pack's files do not agree with each other." },
   'untrusted-pack': { firm: true, means: 'An evidence pack was checked only against its own registry.' },
   'release-retracted': { firm: true, means: 'An admin has retracted the release.' },
   'wrong-environment': { firm: true, means: 'The release is limited to another environment.' },
+  'unsafe-name': { firm: true, means: 'A name in a delivery is hidden, misleading or unusable on some system.' },
 } as const satisfies Record<string, { means: string; firm?: true }>;
 
 export type Code = keyof typeof CODES;

@@ -16,23 +16,27 @@ export function register(program: Command): void {
     .usage('[options] -- <command...>')
     .argument('<command...>', 'the exporter and its arguments')
     .option('--out <path...>', 'files or folders that it writes, where madeby cannot tell')
+    .option('--sidecar', 'write the record beside the files, to send with them')
     .addOption(new Option('--shim').hideHelp())
     .passThroughOptions()
-    .action(async (command: string[], flags: DeclarationFlags & { out?: string[]; shim?: boolean }) => {
-      const result = await runExport(command, {
-        ...session(),
-        ...declared(flags),
-        outputs: flags.out,
-        shim: flags.shim,
-      });
-      // Standard output belongs to the exporter.
-      if (result.files.length > 0) printSigning(result, 'madeby: signed', process.stderr);
-      else if (!flags.shim)
-        warn(
-          result.status === 0
-            ? 'Nothing changed, so nothing was signed.'
-            : `The exporter exited with status ${result.status}, so nothing was signed.`,
-        );
-      process.exitCode = result.status;
-    });
+    .action(
+      async (command: string[], flags: DeclarationFlags & { out?: string[]; shim?: boolean; sidecar?: boolean }) => {
+        const result = await runExport(command, {
+          ...session(),
+          ...declared(flags),
+          outputs: flags.out,
+          shim: flags.shim,
+          sidecar: flags.sidecar,
+        });
+        // Standard output belongs to the exporter.
+        if (result.files.length > 0) printSigning(result, 'madeby: signed', process.stderr);
+        else if (!flags.shim)
+          warn(
+            result.status === 0
+              ? 'Nothing changed, so nothing was signed.'
+              : `The exporter exited with status ${result.status}, so nothing was signed.`,
+          );
+        process.exitCode = result.status;
+      },
+    );
 }

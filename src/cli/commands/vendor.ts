@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { acceptDelivery } from '../../attest/delivery/accept.js';
+import { writeKit } from '../../attest/delivery/kit.js';
+import { plural } from '../../text.js';
+import { printVerdict, say } from '../output.js';
+import { session, withExamples } from '../session.js';
+
+export function register(program: Command): void {
+  const group = program.command('vendor').description('take signed work from people without access to the repository');
+
+  withExamples(group.command('kit'), 'madeby vendor kit vendor-1')
+    .description('write the file that a vendor needs in order to sign')
+    .argument('<id>', 'a contributor who was added with --vendor')
+    .action(async (id: string) => {
+      say(`Wrote ${await writeKit(id, session())}`, `Send it to ${id}. It holds no secret, and need not be committed.`);
+    });
+
+  withExamples(group.command('accept'), 'madeby vendor accept ../delivery --into art/props')
+    .description('verify a delivery, and copy its files and records into the project: all of them, or none')
+    .argument('<dir>', 'the unpacked delivery')
+    .requiredOption('--into <dir>', 'the folder of the project that the files go in')
+    .option('--json', 'print JSON')
+    .action(async (dir: string, { into, json }: { into: string; json?: boolean }) => {
+      const result = await acceptDelivery(dir, into, session());
+      printVerdict(result, json);
+      if (json) return;
+      say(
+        result.ok
+          ? `Filed ${plural(result.files.length, 'file')} in ${into}. Commit .provenance/ with them.`
+          : 'Nothing was filed.',
+      );
+    });
+}
