@@ -21,8 +21,9 @@ interface GitResult {
   stderr: string;
 }
 
-function run(cwd: string, args: string[], input?: string): GitResult {
-  const result = spawnSync('git', [...GIT_FLAGS, ...args], { cwd, input, encoding: 'utf8', maxBuffer: Infinity });
+function run(cwd: string, args: string[], input?: string, more?: NodeJS.ProcessEnv): GitResult {
+  const env = more && { ...process.env, ...more };
+  const result = spawnSync('git', [...GIT_FLAGS, ...args], { cwd, env, input, encoding: 'utf8', maxBuffer: Infinity });
   if (result.error && errorCode(result.error) !== 'EPIPE') {
     const fix = 'Install git and put it on the PATH, and check that the folder exists.';
     throw new MadebyError('incomplete', `git could not be run in ${cwd}.`, { fix, cause: result.error });
@@ -37,8 +38,13 @@ export function gitFailure(command: string, stderr: string): MadebyError {
   });
 }
 
-export function git({ root }: Pick<Repository, 'root'>, args: string[], input?: string): string {
-  const { status, stdout, stderr } = run(root, args, input);
+export function git(
+  { root }: Pick<Repository, 'root'>,
+  args: string[],
+  input?: string,
+  env?: NodeJS.ProcessEnv,
+): string {
+  const { status, stdout, stderr } = run(root, args, input, env);
   if (status !== 0) throw gitFailure(args[args[0] === '-c' ? 2 : 0] ?? '', stderr);
   return stdout;
 }

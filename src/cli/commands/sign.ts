@@ -1,34 +1,69 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { sign } from '../../attest/sign.js';
-import { MadebyError } from '../../errors.js';
-import { type DeclarationFlags, declared, printSigning, withDeclaration } from '../declaration.js';
-import { printJson } from '../output.js';
-import { session, withExamples } from '../session.js';
+import type { StagedOptions } from '../../attest/staged/sign-staged.js';
+import { EXIT, MadebyError } from '../../errors.js';
+import { plural } from '../../text.js';
+import { type DeclarationFlags, declared, printSigning, requiredTool, withDeclaration } from '../declaration.js';
+import { printJson, printVerdict, say } from '../output.js';
+import { hasTerminal, session, withExamples } from '../session.js';
+
+interface Flags extends DeclarationFlags {
+  staged?: boolean;
+  sidecar?: boolean;
+  wrapped?: boolean;
+  json?: boolean;
+}
+
+async function signIndex(paths: string[], flags: Flags): Promise<void> {
+  const { answerWith, signStaged } = await import('../../attest/staged/sign-staged.js');
+  const { tool, json } = flags;
+  let ask: StagedOptions['ask'];
+  if (tool !== undefined) ask = answerWith({ ...declared(flags), tool });
+  else if (hasTerminal() && !json)
+    ask = async (assets, registry) => (await import('../interview.js')).interview(assets, registry, declared(flags));
+  const result = await signStaged({ ...session(), paths, ask });
+  const { files, staged, dropped, findings } = result;
+  if (!json) {
+    if (files.length > 0) say(`Signed ${plural(files.length, 'staged file')}.`);
+    if (staged.length > 0) say(`Staged ${plural(staged.length, 'record')}.`);
+    if (dropped.length > 0) say(`Dropped ${plural(dropped.length, 'record')} of files that were since replaced.`);
+  }
+  printVerdict(result, json);
+  if (!ask && !json && process.exitCode === EXIT.blocked && findings.some(({ code }) => code === 'unattested'))
+    say('To be asked how the files were made, run this in a terminal: madeby sign --staged');
+}
 
 export function register(program: Command): void {
   withDeclaration(
     withExamples(
       program.command('sign'),
+      'madeby sign --staged',
       'madeby sign art/hero.png --tool krita --in art/hero.kra',
       'madeby sign sfx --tool third-party --method captured --license CC0-1.0 --source https://example.com/pack',
+      'madeby sign delivery --tool maya --sidecar',
     ),
   )
     .description('sign files, or the assets in folders, as your work')
-    .argument('<path...>')
+    .argument('[path...]')
+    .addOption(
+      new Option(
+        '--staged',
+        'sign the staged assets that have no record, stage the records, and check the result',
+      ).conflicts(['sidecar', 'wrapped']),
+    )
+    .option('--sidecar', 'write the record beside the files, to send with them')
     .option('--wrapped', "for add-ons: the tool's own exporter has just written these files")
     .option('--json', 'print JSON')
-    .action(async (paths: string[], flags: DeclarationFlags & { wrapped?: boolean; json?: boolean }) => {
-      const { tool } = flags;
-      if (tool === undefined) {
-        throw new MadebyError('usage', 'Which tool made these files?', {
-          fix: 'Add --tool ID. `madeby tool list` shows the ids.',
-        });
-      }
+    .action(async (paths: string[], flags: Flags) => {
+      if (flags.staged) return signIndex(paths, flags);
+      if (paths.length === 0)
+        throw new MadebyError('usage', 'Which files?', { fix: 'Name them, or run: madeby sign --staged' });
       const signing = await sign(paths, {
         ...session(),
         ...declared(flags),
-        tool,
+        tool: requiredTool(flags),
         origin: flags.wrapped ? 'wrapped' : 'declared',
+        sidecar: flags.sidecar,
       });
       if (flags.json) printJson(signing);
       else printSigning(signing, 'Signed');
