@@ -9,3 +9,8 @@ export function installedPath(path: string): string {
 export function engineVersion(): string {
   return (JSON.parse(readFileSync(installedPath('package.json'), 'utf8')) as { version: string }).version;
 }
+
+/** The program and arguments that run this madeby, for scripts that cannot count on PATH. */
+export function madebyCommand(): string[] {
+  return [process.execPath, installedPath('dist/madeby.js')];
+}

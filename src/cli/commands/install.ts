@@ -3,15 +3,24 @@ import type { Command } from 'commander';
 import { installBlenderAddon } from '../../attest/exporter/blender-addon.js';
 import { builtInRecipe } from '../../attest/exporter/recipes/built-in.js';
 import { writeShims } from '../../attest/exporter/shims.js';
+import { installHook } from '../../attest/hooks/install.js';
 import { openProject } from '../../attest/project.js';
-import { installedPath } from '../../installation.js';
+import { madebyCommand } from '../../installation.js';
+import { openRepository } from '../../snapshot/git.js';
 import { shellWord } from '../../text.js';
 import { say } from '../output.js';
 import { withExamples } from '../session.js';
 
 export function register(program: Command): void {
-  const group = program.command('install').description('sign exports without typing `madeby export`');
-  const madeby = [process.execPath, installedPath('dist/madeby.js')];
+  const group = program.command('install').description('fit madeby into git, Blender or build scripts');
+  const madeby = madebyCommand();
+
+  withExamples(group.command('hooks'), 'madeby install hooks')
+    .description('check each commit in this clone or, in a bare repository, each push')
+    .action(() => {
+      const { name, file, kept } = installHook(openRepository(process.cwd()), madeby);
+      say(`Installed the ${name} hook: ${file}`, ...(kept ? [`The hook that was there still runs, from ${kept}`] : []));
+    });
 
   withExamples(
     group.command('blender'),

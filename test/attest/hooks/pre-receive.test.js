@@ -1,0 +1,142 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { needs, ROOT } from '../../support/needs.js';
+import { CLI, NODE, Studio } from '../../support/studio.js';
+
+beforeEach((context) => needs(context, 'posix'));
+
+function hosted({ prepare = () => {}, gate = true, ...options } = {}) {
+  const studio = new Studio(options);
+  const server = studio.as('admin', { dir: join(studio.home, 'server.git') });
+  studio.git('init', '--bare', server.dir);
+  studio.git('remote', 'add', 'origin', server.dir);
+  prepare(server, studio);
+  if (gate) server.ok('install', 'hooks');
+  const push = (...args) => studio.git('push', 'origin', ...args);
+  return { studio, server, push };
+}
+
+test('a push is refused, and accepted once the asset is signed', () => {
+  const { studio, server, push } = hosted();
+  push('main');
+  const before = server.git('rev-parse', 'main');
+  studio.write('a.png');
+  const refused = studio.commit();
+  expect(() => push('main')).toThrow(/unattested[\s\S]*a\.png[\s\S]*pre-receive hook declined/);
+  expect(server.git('rev-parse', 'main')).toBe(before);
+  expect(() => server.git('cat-file', '-e', refused)).toThrow();
+  studio.sign('a.png', '--tool', 'krita');
+  const accepted = studio.commit();
+  push('main');
+  expect(server.git('rev-parse', 'main')).toBe(accepted);
+});
+
+test('the first push is checked whole, and a project without madeby is let through', () => {
+  const { studio, push } = hosted();
+  studio.write('a.png');
+  studio.commit();
+  expect(() => push('main')).toThrow('unattested');
+
+  const plain = hosted({ init: false });
+  plain.studio.write('a.png');
+  plain.studio.commit();
+  plain.push('main');
+});
+
+test("a branch answers to the default branch's registry, even if it was cut before a revocation", () => {
+  const { studio, push } = hosted({ contributors: { 'artist-1': 'artist' } });
+  push('main');
+  studio.branch().as('artist-1').draw('a.png');
+  studio.commit();
+  push('work');
+  studio.git('checkout', 'main');
+  studio.ok('contributor', 'revoke', 'artist-1', '--reason', 'stolen');
+  studio.commit();
+  push('main');
+  studio.git('checkout', 'work');
+  studio.as('artist-1').draw('b.png');
+  studio.commit();
+  expect(() => push('work')).toThrow('revoked-signer');
+});
+
+test('a force push may rewrite a branch, but may not drop a record from the default one', () => {
+  const { studio, push } = hosted();
+  studio.draw('a.png');
+  studio.commit();
+  push('main', 'main:work');
+  push('--force', 'main~1:work');
+  expect(() => push('--force', 'main~1:main')).toThrow('record-changed');
+  studio.git('commit', '--amend', '-m', 'Reworded');
+  push('--force', 'main');
+});
+
+test('tags are checked, one bad ref refuses them all, and only the default branch cannot be deleted', () => {
+  const { studio, server, push } = hosted();
+  server.git('config', 'receive.denyDeleteCurrent', 'ignore');
+  push('main');
+  studio.git('tag', '-am', 'Good', 'v1');
+  studio.branch().write('a.png');
+  studio.commit();
+  studio.git('tag', '-am', 'Bad', 'v2');
+  studio.git('tag', 'tree', 'HEAD^{tree}');
+  expect(() => push('v1', 'v2', 'main:copy')).toThrow(/refs\/tags\/v2[\s\S]*unattested/);
+  expect(server.git('for-each-ref', '--format=%(refname)')).toBe('refs/heads/main');
+  expect(() => push('tree')).toThrow('does not point to a commit');
+  push('v1', 'main:copy');
+  push(':v1', ':copy');
+  expect(() => push(':main')).toThrow('Deleting the default branch');
+});
+
+test("an unrelated branch is refused until the server's owner exempts it", () => {
+  const { studio, server, push } = hosted();
+  push('main');
+  studio.git('switch', '--orphan', 'pages');
+  studio.write('a.png');
+  studio.commit();
+  expect(() => push('pages')).toThrow('git config --add madeby.ungated refs/heads/pages');
+  server.git('config', '--add', 'madeby.ungated', 'refs/heads/pages');
+  push('pages');
+  expect(() => push('pages:other')).toThrow('no history in common');
+});
+
+test('a server whose HEAD names no branch fails closed', () => {
+  const { studio, push } = hosted({ prepare: (server) => server.git('symbolic-ref', 'HEAD', 'refs/heads/master') });
+  push('main');
+  studio.commit();
+  expect(() => push('main')).toThrow('git symbolic-ref HEAD');
+});
+
+test("the server's own hook still gets the input, and its say", () => {
+  const prepare = (server) =>
+    chmodSync(server.path(server.write('hooks/pre-receive', '#!/bin/sh\n! grep refs/heads/secret\n')), 0o755);
+  const { push } = hosted({ prepare });
+  push('main');
+  expect(() => push('main:secret')).toThrow('declined');
+});
+
+test("the GitLab job's script blocks and passes a merge request", () => {
+  const { studio, push } = hosted({ gate: false });
+  push('main');
+  const { script } = parse(readFileSync(join(ROOT, 'integrations/gitlab/gitlab-ci.yml'), 'utf8')).madeby;
+  const job = (project = '1') =>
+    execFileSync('sh', ['-ec', [`madeby() { "${NODE}" "${CLI}" "$@" >&2; }`, ...script].join('\n')], {
+      cwd: studio.dir,
+      stdio: 'pipe',
+      env: {
+        ...studio.env,
+        CI_PROJECT_ID: project,
+        CI_MERGE_REQUEST_PROJECT_ID: '1',
+        CI_MERGE_REQUEST_TARGET_BRANCH_NAME: 'main',
+      },
+    });
+  studio.branch().write('a.png');
+  studio.commit();
+  expect(job).toThrow('error unattested');
+  studio.sign('a.png', '--tool', 'krita');
+  studio.commit();
+  job();
+  expect(() => job('2')).toThrow();
+});
