@@ -16,8 +16,13 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   adopt: () => import('./commands/adopt.js'),
 
   // At the desk
+  join: () => import('./commands/join.js'),
   export: () => import('./commands/export.js'),
   sign: () => import('./commands/sign.js'),
+  watch: () => import('./commands/watch.js'),
+  doctor: () => import('./commands/doctor.js'),
+  vendor: () => import('./commands/vendor.js'),
+  'pre-receive': () => import('./commands/pre-receive.js'),
   install: () => import('./commands/install.js'),
 
   // Checking

@@ -1,5 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { linkSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../../errors.js';
@@ -101,4 +111,10 @@ export async function claim(cacheDir: string, targets: Target[], env: Environmen
       for (const each of posted) rmSync(each, { force: true });
     },
   };
+}
+
+/** Whether a running export may be what writes this file. */
+export function isClaimed(cacheDir: string, path: string): boolean {
+  const folder = join(cacheDir, 'running');
+  return existsSync(folder) && readdirSync(folder).some((name) => stands(join(folder, name), [{ path }]));
 }

@@ -11,6 +11,8 @@ import { type Context, openWorkingTree } from '../project.js';
 import { signSeal } from '../registry/seal.js';
 import { signerFor, storeRecords, writeInRepository } from '../signatory.js';
 import { actionReference } from './action-reference.js';
+import { detectEngines, type Engine } from './engines.js';
+import { checkId } from './join.js';
 import { GITATTRIBUTES, GITIGNORE, policyTemplate, registryTemplate } from './templates.js';
 import { defaultBranch, workflowTemplate } from './workflow.js';
 
@@ -18,6 +20,8 @@ export interface InitOptions extends Context {
   /** The caller's id in the registry. */
   id?: string;
   policy?: string;
+  /** Default: those whose project files are in the repository. */
+  engine?: Engine;
   /** What the workflow runs, as OWNER/REPO@REF. Default: where madeby was installed from, or a placeholder. */
   action?: string;
 }
@@ -25,6 +29,8 @@ export interface InitOptions extends Context {
 export interface Setup {
   id: string;
   written: string[];
+  /** The engines whose presets the new policy extends. */
+  engines: Engine[];
   /** The key's file, when the caller had none. */
   newKey?: string;
   /** The Action that the workflow runs, and the branch that it guards. Absent when there was a workflow already. */
@@ -36,7 +42,7 @@ export async function init(options: InitOptions): Promise<Setup> {
   const { id = 'admin-1', policy = 'human-only', env = process.env } = options;
   const repository = openWorkingTree(options.cwd ?? process.cwd());
   if (existsSync(join(repository.root, REGISTRY))) {
-    const fix = 'To join this project, run `madeby keygen` and send what it prints to an admin.';
+    const fix = 'To join this project, run `madeby join YOUR-ID` and send what it prints to an admin.';
     throw new MadebyError('usage', 'this repository is already set up.', { file: REGISTRY, fix });
   }
   if (!presetNames().includes(policy)) {
@@ -44,11 +50,8 @@ export async function init(options: InitOptions): Promise<Setup> {
       fix: `Use one of: ${presetNames().join(', ')}.`,
     });
   }
-  if (!/^[A-Za-z0-9][\w.-]{0,63}$/.test(id)) {
-    throw new MadebyError('usage', `"${id}" cannot be an id.`, {
-      fix: 'Use letters, digits and dashes, as in artist-1. It will be public.',
-    });
-  }
+  checkId(id);
+  const engines = options.engine ? [options.engine] : await detectEngines(repository);
   const action = actionReference(options.action);
   const branch = defaultBranch(repository);
   const workflow = existsSync(join(repository.root, WORKFLOW)) ? undefined : { action, branch };
@@ -59,7 +62,7 @@ export async function init(options: InitOptions): Promise<Setup> {
   const registryText = registryTemplate(`project-${randomBytes(8).toString('hex')}`, id, spki);
   // The registry goes last, because it marks the repository as set up.
   const files = Object.entries({
-    [POLICY]: policyTemplate([policy]),
+    [POLICY]: policyTemplate([...new Set([policy, ...engines])]),
     [`${PROVENANCE}/.gitignore`]: GITIGNORE,
     [`${PROVENANCE}/.gitattributes`]: GITATTRIBUTES,
     [WORKFLOW]: workflowTemplate(action, branch),
@@ -77,5 +80,12 @@ export async function init(options: InitOptions): Promise<Setup> {
   }
   const start = { files: [], sequence: 0, registry: parseRegistry(registryText) };
   storeRecords(repository, await signSeal(signer, start, provenance.files, 'Set up madeby'));
-  return { id, written: files.map(([path]) => path), newKey: existing ? undefined : defaultKeyFile(env), workflow };
+  const written = files.map(([path]) => path);
+  return {
+    id,
+    written,
+    engines: written.includes(POLICY) ? engines : [],
+    newKey: existing ? undefined : defaultKeyFile(env),
+    workflow,
+  };
 }

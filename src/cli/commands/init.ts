@@ -1,5 +1,6 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { PLACEHOLDER_ACTION } from '../../attest/setup/action-reference.js';
+import { ENGINES, type Engine } from '../../attest/setup/engines.js';
 import { init } from '../../attest/setup/init.js';
 import { WORKFLOW } from '../../trust/trust-files.js';
 import { say } from '../output.js';
@@ -10,9 +11,12 @@ export function register(program: Command): void {
     .description('set this repository up, with you as its first contributor')
     .option('--id <id>', 'your public id in the registry', 'admin-1')
     .option('--policy <preset>', 'the preset to start from', 'human-only')
+    .addOption(
+      new Option('--engine <engine>', 'leave its own files out of the gate (default: detected)').choices(ENGINES),
+    )
     .option('--action <owner/repo@ref>', 'the Action that the workflow runs (default: where madeby was installed from)')
-    .action(async (flags: { id: string; policy: string; action?: string }) => {
-      const { id, written, newKey, workflow } = await init({ ...session(), ...flags });
+    .action(async (flags: { id: string; policy: string; engine?: Engine; action?: string }) => {
+      const { id, written, engines, newKey, workflow } = await init({ ...session(), ...flags });
       if (newKey) say(`Made your signing key: ${newKey}`, 'Back it up. Only an admin key can change the registry.');
       const steps = [
         'madeby adopt      (records the assets that are already here)',
@@ -27,6 +31,9 @@ export function register(program: Command): void {
       }
       say(
         ...written.map((path) => `Wrote ${path}`),
+        ...engines.map(
+          (engine) => `The policy extends the ${engine} preset, so the editor's own files need no record.`,
+        ),
         ...(workflow ? [`The workflow runs ${workflow.action} on pull requests into ${workflow.branch}.`] : []),
         `You are ${id}, with every role.`,
         '',

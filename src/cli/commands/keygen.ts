@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { registration } from '../../attest/setup/join.js';
 import { MadebyError } from '../../errors.js';
 import type { PublicKey } from '../../trust/keys/public-key.js';
 import { defaultKeyFile, generateKey, readPublicHalf } from '../../trust/keys/store.js';
@@ -41,9 +42,6 @@ export function register(program: Command): void {
         : await generateKey(file, { passphrase: flags.passphrase ? await newPassphrase() : undefined });
       if (!flags.show)
         say(`Made your signing key: ${file}`, 'Keep that file to yourself, and out of any repository.', '');
-      say(
-        'Send this line to an admin. It holds only the public half:',
-        `  madeby contributor add YOUR-ID --role artist --key ${key.spki}`,
-      );
+      say('Send this line to an admin. It holds only the public half:', `  ${registration('YOUR-ID', key)}`);
     });
 }

@@ -1,0 +1,43 @@
+import { MadebyError } from '../../errors.js';
+import type { PublicKey } from '../../trust/keys/public-key.js';
+import { defaultKeyFile, generateKey, readPublicHalf } from '../../trust/keys/store.js';
+import { type InstalledHook, installHook } from '../hooks/install.js';
+import { type Context, openProject } from '../project.js';
+
+export interface Joining {
+  /** The key's file, when the caller had none. */
+  newKey?: string;
+  hook: InstalledHook;
+  registeredAs?: string;
+  /** The command that an admin runs. */
+  request: string;
+}
+
+export function checkId(id: string): void {
+  if (/^[A-Za-z0-9][\w.-]{0,63}$/.test(id)) return;
+  throw new MadebyError('usage', `"${id}" cannot be an id.`, {
+    fix: 'Use letters, digits and dashes, as in artist-1. It will be public.',
+  });
+}
+
+export function registration(id: string, { spki }: PublicKey): string {
+  return `madeby contributor add ${id} --role artist --key ${spki}`;
+}
+
+/** All that an artist does once in each clone. It is safe to repeat. */
+export async function join(id: string, madeby: readonly string[], context: Context): Promise<Joining> {
+  const { env = process.env } = context;
+  checkId(id);
+  const { repository, trust } = await openProject(context);
+  const existing = await readPublicHalf(env);
+  const registeredAs = existing && trust.registry.keys.get(existing.hint)?.contributor.id;
+  // The admin's command would add the key to that contributor, with all of their roles.
+  if (!registeredAs && trust.registry.contributors.has(id)) {
+    throw new MadebyError('usage', `The id ${id} is taken.`, {
+      fix: 'Choose another. If it is yours and this is a new machine, run `madeby keygen` and `madeby install hooks`.',
+    });
+  }
+  const hook = installHook(repository, madeby);
+  const key = existing ?? (await generateKey(defaultKeyFile(env)));
+  return { newKey: existing ? undefined : defaultKeyFile(env), hook, registeredAs, request: registration(id, key) };
+}
