@@ -1,7 +1,7 @@
 name: madeby
 description: Block merges and deploys of art assets that no signed record vouches for, and attest releases.
 branding:
-  icon: pen-tool
+  icon: feather
   color: purple
 
 inputs:

@@ -1,4 +1,4 @@
-# Each week, judges the whole default branch as a release would, and keeps an issue open while anything expires soon.
+# Each week, judges the whole default branch as a release would, and lists in an issue what expires soon.
 name: madeby recheck
 on:
   schedule:

@@ -23,6 +23,8 @@ async function askOrigin({ root }: Repository, args: string[]): Promise<string |
     baseDir: root,
     allowEnvironment: Object.keys(process.env),
     timeout: { block: MAX_SILENCE_MS },
+    // By default a git that is killed without a word counts as having succeeded.
+    errors: (error, { exitCode }) => error ?? (exitCode === 0 ? undefined : new Error('it was stopped')),
   });
   for (let tries = 0; ; tries++) {
     try {

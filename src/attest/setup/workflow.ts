@@ -43,6 +43,8 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
+          # The Action fetches the assets that changed, so the others need not be downloaded.
+          sparse-checkout: .provenance
 ${note}      - uses: ${action}
 `;
 }
