@@ -110,6 +110,22 @@ test.each([false, true])('a clone of depth 1 is deepened as far as the fork poin
   expect(clone.git('rev-parse', '--is-shallow-repository')).toBe('true');
 });
 
+test("the sparse checkout of init's workflow gets the changed assets in a batch, and no others", async () => {
+  const studio = new Studio();
+  studio.draw('art/old.png');
+  studio.commit();
+  const github = await GitHub.host(studio);
+  studio.branch();
+  for (let count = 0; count < 40; count++) studio.write(`art/new/${count}.png`);
+  studio.sign('art/new', '--tool', 'krita');
+  const event = github.pullRequest();
+  const clone = github.checkout(event.ref, { blobless: true });
+  expect(await github.run(event, {}, { clone })).toMatchObject({ status: 0, checked: 40 });
+  expect(github.requests.filter(({ path }) => path.endsWith('/info/refs')).length).toBeLessThan(10);
+  const absent = clone.git('rev-list', '--objects', '--missing=print', 'refs/madeby/head').match(/^\?\w+/gm);
+  expect(absent).toContain(`?${studio.git('rev-parse', 'HEAD:art/old.png')}`);
+});
+
 test('a merge group is checked for both of its pull requests', async () => {
   const { studio, github } = await hosted();
   studio.write('first.png');

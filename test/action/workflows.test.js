@@ -16,8 +16,10 @@ const WORKFLOWS = glob.sync(['.github/workflows/*.yml', 'integrations/github/*.y
 
 test('action.yml is valid, and the manual names each input and output', () => {
   expect(ACTION.runs.using).toBe('node24');
-  expect(validateAction(read('action.yml')).errors).toEqual([]);
-  expect(validateAction(read('action.yml').replace('main:', 'entry:')).errors).not.toEqual([]);
+  // The validator's newest release has a list of runtimes that ends at node20.
+  const text = read('action.yml').replace('using: node24', 'using: node20');
+  expect(validateAction(text).errors).toEqual([]);
+  expect(validateAction(text.replace('main:', 'entry:')).errors).not.toEqual([]);
   const manual = read('docs/action.md');
   const names = Object.keys({ ...ACTION.inputs, ...ACTION.outputs });
   expect(names.filter((name) => !manual.includes(`| \`${name}\` |`))).toEqual([]);
