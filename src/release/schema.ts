@@ -50,7 +50,7 @@ const Run = closed({
 const sources = {
   assets: Type.Array(SourceAsset),
   inputs: Type.Array(ScannedEntry, {
-    description: 'Files that are not assets, from which an asset inherits a marker.',
+    description: 'Files that are not assets, from which an asset inherits a marker or a licence.',
   }),
   waivers: Type.Array(closed({ path: Path, code: Id, record: Sha256, by: Id, until: Day, reason: Text })),
   records: Type.Array(closed({ sha256: Sha256, id: Sha256 }), {

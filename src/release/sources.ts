@@ -1,5 +1,6 @@
 // What a manifest says of the source assets, and the way back from that to files that the policy can judge.
 import { judgeFiles } from '../gate/judge.js';
+import { licensingOf } from '../gate/reuse/licensing.js';
 import { scanFiles } from '../gate/scan.js';
 import { type Asset, distinct, type ScannedFile, type Scene } from '../policy/facts.js';
 import { sha256 } from '../records/record.js';
@@ -39,13 +40,20 @@ function recordsOf(asset: Asset, ledger: Ledger): string[] {
   return distinct(records.map(({ id }) => id)).sort(compareText);
 }
 
-/** Without these, a waiver of an inherited marker would never run out: `verify` has no source files to look at. */
-async function markedInputs(assets: readonly Asset[], { policy }: Scene, snapshot: Snapshot): Promise<ScannedFile[]> {
-  const names = new Set(assets.flatMap(({ markers }) => markers.flatMap(({ input }) => input ?? [])));
+/** Without these, a waiver of an inherited marker or licence would never run out: `verify` has no source files. */
+async function tellingInputs(assets: readonly Asset[], { policy }: Scene, snapshot: Snapshot): Promise<ScannedFile[]> {
+  const heirs = assets.filter(({ markers, licenses }) => markers.length + licenses.length > 0);
+  const lineages = distinct(heirs.map(({ ancestors }) => ancestors));
+  const names = new Set(lineages.flatMap((ancestors) => ancestors.map(({ name }) => name)));
   if (names.size > 0) for (const { path } of assets) names.delete(path.normalize('NFC'));
   if (names.size === 0) return [];
-  const entries = (await listEntries(snapshot)).filter(({ path }) => names.has(path.normalize('NFC')));
-  return scanFiles(snapshot, entries, policy.inspection);
+  const listing = await listEntries(snapshot);
+  const entries = listing.filter(({ path }) => names.has(path.normalize('NFC')));
+  const inputs = await scanFiles(snapshot, entries, policy.inspection);
+  const licensing = await licensingOf(snapshot, inputs, listing);
+  return inputs
+    .map((file) => ({ ...file, ...licensing.get(file.path) }))
+    .filter(({ inspection, license }) => license || inspection?.markers.length);
 }
 
 export interface Described {
@@ -76,7 +84,7 @@ export async function describeSources(judged: readonly Asset[], scene: Scene, sn
   );
   const sources: Sources = {
     assets,
-    inputs: (await markedInputs(sorted, scene, snapshot)).map(toEntry).sort((a, b) => compareText(a.path, b.path)),
+    inputs: (await tellingInputs(sorted, scene, snapshot)).map(toEntry).sort((a, b) => compareText(a.path, b.path)),
     waivers: sorted.flatMap(({ path, findings }) =>
       findings.flatMap(({ code, waiver }) => (waiver ? { path: path.normalize('NFC'), code, ...waiver } : [])),
     ),

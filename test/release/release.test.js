@@ -62,7 +62,7 @@ test('a blocked release writes nothing', async (context) => {
   const { release } = pipeline(studio);
   await expect(release('1', { env: studio.as('artist-1').env })).rejects.toMatchObject({
     kind: 'blocked',
-    message: /releaser/,
+    message: expect.stringMatching(/releaser/),
   });
 
   // A build cache kept a file that has left the source.

@@ -88,7 +88,7 @@ test('what is revoked, quarantined, retracted, withdrawn or lapsed since the rel
   expect((await verify('1', { now: later(102) })).errors).toContain('license-expired art/stock.png');
 });
 
-test('a waiver runs out even when the marker is in an input that is not an asset', async () => {
+test('a waiver runs out even when the marker or licence is that of an input that is not an asset', async () => {
   const studio = shippingStudio();
   const { release, verify } = pipeline(studio);
   studio.write('refs/idea.png', generatedPng(1));
@@ -96,10 +96,17 @@ test('a waiver runs out even when the marker is in an input that is not an asset
     .as('artist-1')
     .forge('asset', [studio.write('art/castle.png')], { inputs: [input('refs/idea.png', generatedPng(1))] });
   decide(studio, 'waive', ['art/castle.png'], { code: 'ai-marker', until: day(25), reason: 'being redrawn' });
-  studio.policy('extends: [human-only]\nassets:\n  exclude: [refs/**]');
+  decide(studio, 'waive', ['art/castle.png'], { code: 'license-not-allowed', until: day(25), reason: 'being cleared' });
+  studio.write('art/castle.png.license', 'SPDX-License-Identifier: CC0-1.0\n');
+  studio.write('refs/idea.png.license', 'SPDX-License-Identifier: CC-BY-NC-4.0\n');
+  const rule = '  - id: free\n    paths: [art/castle.png]\n    allow: {licenses: [CC0-1.0]}';
+  studio.policy(`extends: [human-only]\nassets:\n  exclude: [refs/**]\nrules:\n${rule}`);
   studio.commit();
   expect(await release()).toMatchObject({ ok: true, checked: 2 });
-  expect((await verify('1', { now: later(27) })).errors).toEqual(['ai-marker art/castle.png']);
+  expect((await verify('1', { now: later(27) })).errors).toEqual([
+    'ai-marker art/castle.png',
+    'license-not-allowed art/castle.png',
+  ]);
 });
 
 test('trust never comes from the release', async () => {
