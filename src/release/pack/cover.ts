@@ -53,7 +53,7 @@ function counts(words: readonly string[]): string[] {
 function aboutRelease(release: ReleaseSummary, assets: readonly Asset[]): string {
   const { version, releaser, time, trustedTime, commit, environment, run, files } = release;
   return `${list([
-    `Release ${version}, built from commit ${commit}.`,
+    `Release ${version}, of commit ${commit}.`,
     `${releaser} signed it, and gave the time as ${time}.`,
     trustedTime && `An independent witness saw that signature at ${trustedTime}.`,
     environment && `It is for the environment ${environment} only.`,
@@ -105,6 +105,8 @@ ${list(lineage.map(step))}`;
 export function coverText({ project, created, release, assets, findings, signatures, links, folders }: Cover): string {
   const outcome = findings.some(isError) ? 'did NOT allow this to ship' : 'allowed this to ship';
   const remarks = list(findings.map(({ severity, code, path, message }) => `${severity} ${code}, ${path}: ${message}`));
+  const keys = [...signatures.keys].map(([digest, id]) => `${digest} ${id}`);
+  const keyList = keys.length > 0 ? `\nThe keys that signed, by SHA-256 digest:\n${list(keys, keys.length)}\n` : '';
   const parts = Object.entries(FOLDER_WORDS).filter(([name]) => folders.has(name));
   return `EVIDENCE PACK OF PROJECT ${project}
 
@@ -126,14 +128,7 @@ A pack cannot show what was revoked or withdrawn after it was made.
 WHAT IS HERE
 
 ${list(parts.map(([name, words]) => `${name}/: ${words}`))}
-${
-  signatures.keys.size > 0
-    ? `\nThe keys that signed, by SHA-256 digest:\n${list(
-        [...signatures.keys].map(([digest, id]) => `${digest} ${id}`),
-        Infinity,
-      )}\n`
-    : ''
-}
+${keyList}
 CHECKING IT WITH MADEBY
 
 Run "madeby verify-pack PACK.zip --trust FOLDER", where FOLDER is the studio's .provenance folder.

@@ -17,8 +17,9 @@ const intact: Step = [
 
 const keys: Step = [
   `Check the signatures made with keys. Each .txt file is exactly what was signed, and can be read
-as it is. Then compare each digest that this prints with one that you got from the studio some
-other way. Until you have, you know only that the pack agrees with itself.`,
+as it is. Then compare each key with one that you got from the studio some other way: by the digest
+that this prints, or by its text, which is also in the studio's registry.yml. Until you have, you
+know only that the pack agrees with itself.`,
   `for key in ${SIGNATURES}/*/key.pem; do
   for text in "\${key%/*}"/*.txt; do
     openssl pkeyutl -verify -rawin -pubin -inkey "$key" -in "$text" -sigfile "\${text%.txt}.sig"
