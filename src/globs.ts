@@ -16,6 +16,7 @@ export function pathMatcher(patterns: readonly string[]): PathMatcher {
     // Without the `s` flag, a line break in a file's name would slip past `**`.
     return globs.map((glob) => new RegExp(picomatch.makeRe(glob, { dot: true, windows: false }).source, 'is'));
   });
+  if (expressions.length === 0) return () => false;
   return (path) => {
     const composed = path.normalize('NFC');
     return expressions.some((expression) => expression.test(composed));

@@ -1,3 +1,4 @@
+import { collect } from '../collect.js';
 import { dayOf } from '../dates.js';
 import { soften } from '../policy/evaluate.js';
 import type { Asset, Scene } from '../policy/facts.js';
@@ -54,7 +55,7 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
   const scan = await scanning.finish(trust.policy);
   const scene: Scene = { policy: trust.policy, ledger, stage, today };
   const assets = await judgeFiles(scan.files, scene, target.head, target.whole ? listed : undefined);
-  const assetFindings = assets.flatMap(({ findings }) => findings);
+  const assetFindings = collect(assets, ({ findings }) => findings);
 
   const reported = new Set(assetFindings.filter(isError).map(({ code, path }) => `${code} ${path}`));
   const impact = target.whole ? [] : await impactOf(evidence, today, { ...options, only: inShard });

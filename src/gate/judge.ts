@@ -1,3 +1,4 @@
+import { collect } from '../collect.js';
 import type { Inspection } from '../inspect/types.js';
 import { evaluate } from '../policy/evaluate.js';
 import { type Asset, claimsOf, type ScannedFile, type Scene } from '../policy/facts.js';
@@ -10,7 +11,7 @@ import { scanFiles } from './scan.js';
 const MAX_NAMED_PATHS = 100;
 
 function ancestorsOf(files: readonly ScannedFile[], { ledger }: Scene): Input[] {
-  const claims = new Set(files.flatMap((file) => claimsOf(file, ledger)));
+  const claims = new Set(collect(files, (file) => claimsOf(file, ledger)));
   return [...new Set([...claims].flatMap((claim) => claim.ancestors))];
 }
 

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import { collect } from '../collect.js';
 import { errorMessage, MadebyError } from '../errors.js';
 import { installedPath } from '../installation.js';
 import { type Candidate, type Job, type Outcome, scanBatch } from './scan-batch.js';
@@ -83,7 +84,7 @@ export class ScanPool {
       this.cancel();
       throw error;
     }
-    return this.batches.flatMap((_, index) => this.outcomes.get(index) as Outcome[]);
+    return collect([...this.batches.keys()], (index) => this.outcomes.get(index) as Outcome[]);
   }
 
   cancel(): void {

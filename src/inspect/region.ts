@@ -39,15 +39,25 @@ export class Region {
   /** A signature or a short name, as Latin-1. It is cut short at the end of the region. */
   ascii(at: number, length: number): string {
     if (at < 0 || at >= this.size) return '';
-    return Reflect.apply(String.fromCharCode, undefined, this.read(at, Math.min(length, this.size - at)));
+    const width = Math.min(length, this.size - at);
+    const [bytes, from] = this.locate(at, width);
+    let text = '';
+    for (let i = 0; i < width; i++) text += String.fromCharCode(bytes[from + i] as number);
+    return text;
   }
 
   /** An unsigned integer of `width` bytes. Past 2^53 it is inexact, but then it is larger than any file. */
   uint(at: number, width: number, littleEndian = false): number {
-    const bytes = this.read(at, width);
+    const [bytes, from] = this.locate(at, width);
     let value = 0;
-    for (let i = 0; i < width; i++) value = value * 256 + (bytes[littleEndian ? width - 1 - i : i] as number);
+    for (let i = 0; i < width; i++) value = value * 256 + (bytes[from + (littleEndian ? width - 1 - i : i)] as number);
     return value;
+  }
+
+  /** Making a view of a few bytes costs more than reading them. */
+  private locate(at: number, length: number): [bytes: Uint8Array, from: number] {
+    const { bytes } = this.source;
+    return bytes && this.has(at, length) ? [bytes, this.start + at] : [this.read(at, length), 0];
   }
 
   private read(at: number, length: number): Uint8Array {

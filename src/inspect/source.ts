@@ -5,7 +5,7 @@ import type { ByteSource } from './types.js';
 const WINDOW_BYTES = 16 * 1024;
 
 export function bytesSource(bytes: Uint8Array): ByteSource {
-  return { size: bytes.length, read: (offset, length) => bytes.subarray(offset, offset + length) };
+  return { size: bytes.length, bytes, read: (offset, length) => bytes.subarray(offset, offset + length) };
 }
 
 /** Reads only the parts that are asked for. The caller keeps `fd` open until the inspection ends. */

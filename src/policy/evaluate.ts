@@ -1,3 +1,4 @@
+import { collect } from '../collect.js';
 import { isFirm } from './codes.js';
 import { type Asset, claimsOf, gatherFacts, type ScannedFile, type Scene } from './facts.js';
 import { type Finding, isError } from './finding.js';
@@ -45,7 +46,7 @@ export function evaluate(file: ScannedFile, scene: Scene): Asset {
   const { path } = file;
   const rules = scene.policy.rules.filter((rule) => rule.applies(path, scene.stage));
   const judged = claimsOf(file, scene.ledger)
-    .map((claim) => ({ claim, findings: CLAIM_CHECKS.flatMap((check) => check(claim, { path, rules }, scene)) }))
+    .map((claim) => ({ claim, findings: collect(CLAIM_CHECKS, (check) => check(claim, { path, rules }, scene)) }))
     .sort(
       (a, b) =>
         a.findings.filter(isError).length - b.findings.filter(isError).length ||

@@ -1,3 +1,4 @@
+import { collect } from '../collect.js';
 import type { Inspection, Marker } from '../inspect/types.js';
 import type { Decision, Identity } from '../records/record.js';
 import type { Attestation, Ledger, Signed } from '../trust/ledger.js';
@@ -97,8 +98,8 @@ export function claimsOf(file: ScannedFile, ledger: Ledger): Claim[] {
 }
 
 function inheritedMarkers(lineage: Attestation[], { inspectionOf }: Scene): Facts['markers'] {
-  return lineage.flatMap(({ predicate }) =>
-    predicate.inputs.flatMap((input) => {
+  return collect(lineage, ({ predicate }) =>
+    collect(predicate.inputs, (input) => {
       const seen = inspectionOf?.(input)?.markers.filter(({ strength }) => strength === 'strong') ?? [];
       const markers = seen.length > 0 ? seen : (input.markers ?? []);
       return markers.map((marker) => ({ ...marker, strength: 'strong' as const, input: input.name }));
@@ -123,7 +124,7 @@ export function isIndependent(signer: string, authors: string[], ledger: Ledger)
 }
 
 function consentsOf(lineage: Attestation[], authors: string[], ledger: Ledger): Consent[] {
-  return distinct(lineage.flatMap(({ predicate }) => predicate.consents ?? [])).map((id) => ({
+  return distinct(collect(lineage, ({ predicate }) => predicate.consents ?? [])).map((id) => ({
     id,
     grants: ledger
       .allDecisions('consent')
@@ -141,7 +142,7 @@ function inheritedReuse(claims: Claim[], { licensesOf, ledger }: Scene): string[
 }
 
 function licensesOf(file: ScannedFile, claims: Claim[], lineage: Attestation[], scene: Scene): License[] {
-  const licenses = lineage.flatMap(({ predicate: { license, licenseExpires } }) =>
+  const licenses = collect(lineage, ({ predicate: { license, licenseExpires } }) =>
     license || licenseExpires ? [{ expression: license ?? NO_ASSERTION, expires: licenseExpires }] : [],
   );
   const stated = claims.some(({ record }) => record.predicate.license);

@@ -63,6 +63,11 @@ function listWorktree(repository: Repository, under: string[]): Entry[] {
       entries.push({ path: row.slice(2, nested ? -1 : undefined), kind: nested ? 'submodule' : 'file' });
       continue;
     }
+    // The commonest row by far: an ordinary file.
+    if (row.startsWith('H 100')) {
+      entries.push({ path: row.slice(row.indexOf('\t') + 1), kind: 'file' });
+      continue;
+    }
     const [[tag, mode, oid], path] = splitRow(row);
     // A conflict lists its path once for each side.
     if (entries.at(-1)?.path === path && tag === 'M') continue;

@@ -1,3 +1,4 @@
+import { collect } from '../collect.js';
 import {
   type Decision,
   digestsOf,
@@ -62,14 +63,14 @@ function indexBy(records: readonly StoredRecord[], keysOf: (record: StoredRecord
         }
       }
     }
-    const found = keys.flatMap((key) => index?.get(key) ?? []);
+    const found = collect(keys, (key) => index?.get(key) ?? []);
     return found.length < 2
       ? found
       : [...new Set(found)].sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));
   };
 }
 
-const subjectsOf = (record: StoredRecord): string[] => record.subjects.flatMap(subjectDigests);
+const subjectsOf = (record: StoredRecord): string[] => collect(record.subjects, subjectDigests);
 
 const withdrawnBy = (record: StoredRecord): string[] =>
   record.kind === 'decision' && record.predicate.action === 'withdraw' ? [record.predicate.consent] : [];
@@ -129,8 +130,8 @@ export function createLedger(records: readonly StoredRecord[], authority: Author
   const isRetracted = (id: string): boolean => byActionAndSubject([`retract${id}`]).some((record) => rule(record).ok);
 
   const counted = new Map<StoredRecord, Signed<unknown>[]>();
-  function counting<P>(found: StoredRecord[]): Signed<P>[] {
-    return found.flatMap((record) => {
+  function counting<P>(found: readonly StoredRecord[]): Signed<P>[] {
+    return collect(found, (record) => {
       let signed = counted.get(record);
       if (!signed) {
         const ruling = rule(record);

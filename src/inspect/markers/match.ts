@@ -1,3 +1,4 @@
+import { collect } from '../../collect.js';
 import type { Budget } from '../budget.js';
 import { trimField } from '../syntax/decode.js';
 import { walkJson } from '../syntax/json.js';
@@ -13,14 +14,18 @@ const JSON_START = /\{\s{0,64}["']|"\{(?:\\n|\s){0,64}\\"/g;
 /** A field that is there only to say no. */
 const NOTHING = /^(?:none|no|n\/a|false|null|0)$/i;
 
+/** A project's files repeat a few short fields, such as the name of its paint program. JSON is matched afresh, for its cost. */
+const remembered = new WeakMap<RuleIndex, Map<string, Match | undefined>>();
+const MAX_REMEMBERED = 1000;
+const MAX_REMEMBERED_LENGTH = 100;
+
 function best(matches: Match[]): Match | undefined {
   return matches.reduce<Match | undefined>((a, b) => (a && a.rank <= b.rank ? a : b), undefined);
 }
 
 function matchKeySets(keys: string[], rules: RuleIndex, inJson: boolean): Match[] {
   const present = new Set(keys);
-  return [...present]
-    .flatMap((key) => rules.keySets.get(key) ?? [])
+  return collect([...present], (key) => rules.keySets.get(key) ?? [])
     .filter((set) => (inJson || !set.jsonOnly) && set.keys.every((key) => present.has(key)))
     .map(({ match }) => match);
 }
@@ -52,10 +57,21 @@ export function matchField(name: string, text: string, rules: RuleIndex, budget:
   const value = trimField(text);
   if (value === '') return undefined;
   const key = fieldKey(name);
+  const role = roleOf(localKey(key));
+  budget.step(2 + Math.min(value.length, 2048) / (role === 'other' ? 16 : 4) + value.length / 64);
+  if (value.length > MAX_REMEMBERED_LENGTH || value.includes('{')) return matchValue(key, value, rules, budget);
+
+  const known = remembered.get(rules) ?? new Map<string, Match | undefined>();
+  remembered.set(rules, known);
+  if (known.size >= MAX_REMEMBERED) known.clear();
+  const field = `${key.length} ${key}${value}`;
+  if (!known.has(field)) known.set(field, matchValue(key, value, rules, budget));
+  return known.get(field);
+}
+
+function matchValue(key: string, value: string, rules: RuleIndex, budget: Budget): Match | undefined {
   const local = localKey(key);
   const role = roleOf(local);
-  budget.step(2 + Math.min(value.length, 2048) / (role === 'other' ? 16 : 4) + value.length / 64);
-
   const found = namedIn(value, role, rules.names);
   for (const { match, pattern } of [
     ...(rules.keys.get(key) ?? []),

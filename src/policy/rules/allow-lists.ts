@@ -1,3 +1,4 @@
+import { collect } from '../../collect.js';
 import { isAi } from '../../records/vocabulary.js';
 import { shellWord } from '../../text.js';
 import type { Code } from '../codes.js';
@@ -18,7 +19,7 @@ const LISTS: Record<ListName, [code: Code, noun: string]> = {
 };
 
 function keepsTo(list: ListName, rules: Rule[], path: string, valuesOf: () => string[]): Finding[] {
-  return rules.flatMap((rule) => {
+  return collect(rules, (rule) => {
     const allowed: string[] | undefined = rule.allow?.[list];
     const others = allowed ? distinct(valuesOf()).filter((value) => !allowed.includes(value)) : [];
     if (others.length === 0) return [];

@@ -1,8 +1,9 @@
+import { collect } from '../../collect.js';
 import { plural, shellWord } from '../../text.js';
 import { type AssetCheck, broken } from './rule.js';
 
 export const approved: AssetCheck = ({ path, rules, approvals }) =>
-  rules.flatMap((rule) => {
+  collect(rules, (rule) => {
     const { use, approvals: needed = 0 } = rule;
     const given = approvals.filter(({ uses }) => use === undefined || uses.includes(use)).length;
     if (given >= needed) return [];

@@ -1,10 +1,11 @@
+import { collect } from '../../collect.js';
 import { errorMessage } from '../../errors.js';
 import { shellWord } from '../../text.js';
 import { error } from '../finding.js';
 import type { AssetCheck } from './rule.js';
 
 export const customRules: AssetCheck = (facts, scene) =>
-  facts.rules.flatMap(({ id, condition, require, severity = 'error', message, fix }) => {
+  collect(facts.rules, ({ id, condition, require, severity = 'error', message, fix }) => {
     const { path } = facts;
     try {
       if (!condition || condition(facts, scene)) return [];

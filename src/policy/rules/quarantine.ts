@@ -1,3 +1,4 @@
+import { collect } from '../../collect.js';
 import type { Decision, Identity } from '../../records/record.js';
 import { shellWord } from '../../text.js';
 import type { Ledger, Signed } from '../../trust/ledger.js';
@@ -12,7 +13,7 @@ export function quarantinesOf(content: Identity, ledger: Ledger): Signed<Decisio
 }
 
 export const notQuarantined: AssetCheck = ({ path, sha256, eolTwin, ancestors }, { ledger }) =>
-  [{ name: path, sha256, eolTwin }, ...ancestors].flatMap((content) =>
+  collect([{ name: path, sha256, eolTwin }, ...ancestors], (content) =>
     quarantinesOf(content, ledger).map(({ by, predicate }) => {
       const own = content.sha256 === sha256;
       const message = `${own ? 'It' : `It was made from ${content.name}, which`} was put in quarantine by ${by.id}: ${predicate.reason}`;

@@ -1,3 +1,4 @@
+import { collect } from '../../collect.js';
 import { distinct } from '../facts.js';
 import { error, warning } from '../finding.js';
 import { isAllowedLicense } from '../licenses.js';
@@ -5,7 +6,7 @@ import { type AssetCheck, broken, expiringSoon } from './rule.js';
 
 /** Work made in house states no licence and needs none. Anything with a source does. */
 export const licensed: AssetCheck = ({ path, rules, licenses, lineage }) =>
-  rules.flatMap((rule) => {
+  collect(rules, (rule) => {
     const allowed = rule.allow?.licenses;
     if (!allowed) return [];
     const unstated = lineage.some(({ predicate }) => predicate.source && !predicate.license) ? ['not stated'] : [];
@@ -25,7 +26,7 @@ export const reuseReadable: AssetCheck = ({ path, licenseProblem }) =>
     : [warning('license-unreadable', path, `Its licence cannot be read: ${licenseProblem}`, 'Correct that file.')];
 
 export const licensesInForce: AssetCheck = ({ path, licenses }, scene) =>
-  licenses.flatMap(({ expression, expires }) => {
+  collect(licenses, ({ expression, expires }) => {
     if (expires === undefined) return [];
     const fix =
       'Renew the licence, sign the file with the new --license-expires, and have an admin retract the old record.';
@@ -34,7 +35,7 @@ export const licensesInForce: AssetCheck = ({ path, licenses }, scene) =>
   });
 
 export const intendedUse: AssetCheck = ({ path, rules, lineage }) =>
-  rules.flatMap((rule) => {
+  collect(rules, (rule) => {
     const { use } = rule;
     const limited = use && lineage.find(({ predicate: { uses = [] } }) => uses.length > 0 && !uses.includes(use));
     if (!limited) return [];
