@@ -20,7 +20,7 @@ const MAX_OPEN_PATHS = 10;
 /** Room for the line that says what was left out. */
 const CLOSING_BYTES = 200;
 
-const PLAIN_WORD = /^(?!.*gh-\d|\d+[.)]$)[("']?[\p{L}\p{N}][\p{L}\p{M}\p{N},'’-]*[)"']?[.,;:!?]?$/iu;
+const PLAIN_WORD = /^(?!.*gh-\d|\d+[.)]$)[("']*[\p{L}\p{N}][\p{L}\p{M}\p{N},'’-]*[)"']*[.,;:!?]?$/iu;
 
 function visible(text: string): string {
   return shortened(printable(text), MAX_TEXT_CHARS);
@@ -48,6 +48,19 @@ function fixBlock(fix: string): string {
   return `Fix:\n${fence}text\n${text}\n${fence}\n`;
 }
 
+/** A sentence with commands in backticks is shown as one, unless a backtick in a name could forge such a command. */
+function fixMarkdown(fix: string, paths: string[]): string {
+  const text = visible(fix);
+  const sentence = /^([^`]* `[^` ][^`]*`(?=[.,]?( |$)))+[^`]*$/.test(text);
+  if (!sentence || paths.some((path) => /`| {2}/.test(path))) return fixBlock(fix);
+  const parts = text.split('`').map((part, index) => {
+    if (index % 2 === 1) return codeSpan(part);
+    const [, stop = '', words = ''] = /^([.,](?= |$))?(.*)$/.exec(part) ?? [];
+    return stop + (words.startsWith(' ') && words.trim() ? ' ' : '') + prose(words) + (words.endsWith(' ') ? ' ' : '');
+  });
+  return `Fix: ${parts.join('')}\n`;
+}
+
 function groupMarkdown({ code, severity, message, fix, paths }: Group, maxPaths: number): string {
   const lines = paths.slice(0, maxPaths).map((path) => `- ${codeSpan(visible(path) || '.')}\n`);
   if (paths.length > maxPaths) lines.push(`- and ${plural(paths.length - maxPaths, 'other')}\n`);
@@ -56,7 +69,7 @@ function groupMarkdown({ code, severity, message, fix, paths }: Group, maxPaths:
       ? `<details><summary>${plural(paths.length, 'file')}</summary>\n\n${lines.join('')}\n</details>\n`
       : lines.join('');
   const heading = `#### ${severity === 'error' ? 'Error' : 'Warning'}: ${codeSpan(visible(code))}`;
-  return `\n${heading}\n\n${prose(message)}\n\n${list}\n${fixBlock(fix)}`;
+  return `\n${heading}\n\n${prose(message)}\n\n${list}\n${fixMarkdown(fix, paths)}`;
 }
 
 /** A verdict for a pull request comment or a job summary. Errors come first, so they are the last to be left out. */

@@ -55,6 +55,9 @@ test('the scheduled example reports a waiver that runs out soon', async (context
     VERDICT: outputs['json-file'],
     TITLE: 'Soon',
   };
-  const said = execFileSync('bash', ['-ec', stepsOf('recheck.yml', 'recheck').at(-1).run], { env, encoding: 'utf8' });
+  const said = execFileSync('bash', ['--norc', '-ec', stepsOf('recheck.yml', 'recheck').at(-1).run], {
+    env,
+    encoding: 'utf8',
+  });
   expect(said).toMatch(new RegExp(`^create\n    ${day(3)}  "@team.png"  "Its waiver of unattested.*\n\n1 in all`));
 });

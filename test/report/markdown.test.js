@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { MadebyError } from '../../src/errors.ts';
 import { error, toVerdict, warning } from '../../src/policy/finding.ts';
 import { failureMarkdown, verdictMarkdown } from '../../src/report/markdown.ts';
-import { printable } from '../../src/text.ts';
+import { printable, shellWord } from '../../src/text.ts';
 
 const LIMITS = { maxBytes: 64_000, maxPaths: 10 };
 const PIECES = [
@@ -22,7 +22,7 @@ function tokensOf(markdown) {
 
 test('names, messages and fixes are rendered as the text that they are', () => {
   const property = fc.property(hostile, hostile, hostile, (path, message, fix) => {
-    fc.pre(message.trim() !== '');
+    fc.pre(message.trim() !== '' && !fix.includes(' `'));
     const tokens = tokensOf(verdictMarkdown(toVerdict(1, [error('unattested', path, message, fix)]), LIMITS));
     const of = (...types) => tokens.filter(({ type }) => types.includes(type));
     expect(of('heading', 'paragraph', 'list', 'list_item', 'code', 'codespan', 'text', 'space')).toEqual(tokens);
@@ -38,6 +38,20 @@ test('names, messages and fixes are rendered as the text that they are', () => {
       expect(text).not.toMatch(/@|#|\bGH-\d|:\w+:|\$/);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('a command in a sentence is code, and a name cannot end it or add another', () => {
+  const property = fc.property(hostile, hostile, (path, more) => {
+    const command = `madeby sign ${shellWord(path)} --tool TOOL`;
+    const fix = `Run \`${command}\`, or ask ${more.replaceAll('`', '')} for it.`;
+    const tokens = tokensOf(verdictMarkdown(toVerdict(1, [error('unattested', path, 'No record.', fix)]), LIMITS));
+    const [type, text] = /`| {2}/.test(path) ? ['code', fix] : ['codespan', command];
+    expect(tokens).toContainEqual(expect.objectContaining({ type, text: printable(text) }));
+    expect(tokens.filter((token) => /^(link|html|image|em|strong|del)$/.test(token.type))).toEqual([]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+  const finding = error('unattested', 'a.png', 'No record.', 'Run `madeby sign a.png`, or `madeby adopt`.');
+  expect(verdictMarkdown(toVerdict(1, [finding]), LIMITS)).toContain(`Fix: ${finding.fix}\n`);
 });
 
 test('a failure is text too', () => {
