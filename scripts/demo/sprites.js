@@ -1,6 +1,6 @@
 /** Eight by eight, one letter of draw.js's palette for each pixel. */
 export const SPRITES = {
-  hero: '..rrrr.. .rrrrrrr .pkppk.. .pppppp. .bbbbbb. pbbyybbp ..b..b.. .nn..nn.',
+  hero: '...yy... ..ssss.. .skkkks. .ssssss. ..dddd.w sdgyygsw ..dddd.o ..s..s..',
   slime: '........ ...gg... ..gggg.. .gggggg. gwkggwkg gggggggg ggddddgg .dddddd.',
   coin: '..oooo.. .oyyyyo. oywyyyyo oywyoyyo oyyyoyyo oyyyyyyo .oyyyyo. ..oooo..',
   heart: '.rr..rr. rwrrrrrr rwrrrrrr rrrrrrrr .rrrrrr. ..rrrr.. ...rr... ........',
