@@ -76,7 +76,11 @@ function inProject(project: Project, context: Context): Workplace {
 
 export async function openWorkplace(options: Context & Pick<SignOptions, 'sidecar'>): Promise<Workplace> {
   if (options.sidecar) return (await import('./delivery/workplace.js')).openWithSidecars(options, inProject);
-  return inProject(await openProject(options), options);
+  try {
+    return inProject(await openProject(options), options);
+  } catch (error) {
+    throw (await import('./delivery/workplace.js')).forgottenSidecar(options) ?? error;
+  }
 }
 
 /** Signs files, and the assets in folders, as the caller's work. */

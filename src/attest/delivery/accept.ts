@@ -6,8 +6,9 @@ import { judgeFiles } from '../../gate/judge.js';
 import { readRecords } from '../../gate/records.js';
 import { scanAssets, scanFiles } from '../../gate/scan.js';
 import { isBuiltInCode } from '../../policy/codes.js';
-import type { ScannedFile } from '../../policy/facts.js';
+import { claimsOf, type ScannedFile, type Scene } from '../../policy/facts.js';
 import { error, type Finding, toVerdict, type Verdict } from '../../policy/finding.js';
+import { inScope } from '../../policy/rules/scope.js';
 import { type Entry, listEntries, type Snapshot } from '../../snapshot/snapshot.js';
 import { findTyped } from '../../snapshot/typed-path.js';
 import { compareText } from '../../text.js';
@@ -63,19 +64,28 @@ function copyInto(folder: string, root: string, entries: readonly Entry[]): void
   }
 }
 
-/** What the gate would say of the assets at their new paths. */
+/** The gate ignores what is not an asset, but a vendor's scripts and notes must not land outside their scope either. */
+function outOfScope(file: ScannedFile, scene: Scene): Finding[] {
+  const place = { path: file.path, rules: [] };
+  const verdicts = claimsOf(file, scene.ledger).map((claim) => inScope(claim, place, scene));
+  return verdicts.some((findings) => findings.length === 0) ? [] : verdicts.flat();
+}
+
+/** What the gate would say of the files at their new paths. */
 async function judgeAt(
   { trust }: Project,
   assets: ScannedFile[],
+  others: ScannedFile[],
   sidecars: Sidecar[],
   today: string,
 ): Promise<Finding[]> {
   const { records } = await readRecords(trust.snapshot, trust.records, trust.registry.project, true);
   const ledger = createLedger([...records, ...sidecars], trust.authority, today);
-  const judged = await judgeFiles(assets, { policy: trust.policy, ledger, stage: 'merge', today });
-  return judged
+  const scene: Scene = { policy: trust.policy, ledger, stage: 'merge', today };
+  return (await judgeFiles(assets, scene))
     .flatMap(({ findings }) => findings)
-    .map((finding) => (isForTheStudio(finding) ? { ...finding, severity: 'warning' } : finding));
+    .map((finding): Finding => (isForTheStudio(finding) ? { ...finding, severity: 'warning' } : finding))
+    .concat(others.flatMap((file) => outOfScope(file, scene)));
 }
 
 async function verifyAndFile(
@@ -103,15 +113,9 @@ async function verifyAndFile(
   };
   const { files: assets } = await scanAssets(snapshot, payload, selection, context);
   const gated = new Set(assets.map(({ path }) => path));
-  const files = [
-    ...assets,
-    ...(await scanFiles(
-      snapshot,
-      payload.filter(({ path }) => !gated.has(path)),
-      {},
-      context,
-    )),
-  ];
+  const rest = payload.filter(({ path }) => !gated.has(path));
+  const others = await scanFiles(snapshot, rest, {}, context);
+  const files = [...assets, ...others];
   findings.push(...compareWithSidecars(files, sidecars));
   for (const { path } of files.filter(({ inspection }) => !inspection))
     findings.push(
@@ -124,7 +128,8 @@ async function verifyAndFile(
     );
 
   const atNewPath = (file: ScannedFile): ScannedFile => ({ ...file, path: placed(file.path) });
-  if (findings.length === 0) findings.push(...(await judgeAt(project, assets.map(atNewPath), sidecars, today)));
+  if (findings.length === 0)
+    findings.push(...(await judgeAt(project, assets.map(atNewPath), others.map(atNewPath), sidecars, today)));
   const verdict = toVerdict(files.length, findings);
   if (!verdict.ok) return { ...verdict, files: [], records: [] };
 

@@ -94,3 +94,11 @@ export async function openWithSidecars(
     fix: 'Put the file that the studio sent here. They make it with: madeby vendor kit YOUR-ID',
   });
 }
+
+/** A vendor who leaves the flag out must not be told to make a repository. */
+export function forgottenSidecar({ cwd = process.cwd() }: Context): MadebyError | undefined {
+  if (isInProject(cwd) || !findKit(resolve(cwd))) return undefined;
+  return new MadebyError('usage', `There is a ${KIT} here, and no project to keep the record in.`, {
+    fix: 'Add --sidecar, before any "--".',
+  });
+}

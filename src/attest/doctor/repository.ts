@@ -8,7 +8,7 @@ import { listEntries } from '../../snapshot/snapshot.js';
 import { plural } from '../../text.js';
 import { REGISTRY } from '../../trust/registry.js';
 import { WORKFLOW } from '../../trust/trust-files.js';
-import { hasHook, hooksFolder } from '../hooks/install.js';
+import { hasHook, locateHook } from '../hooks/install.js';
 import type { Project } from '../project.js';
 import { PLACEHOLDER_ACTION } from '../setup/action-reference.js';
 import { error, ok, type Result, warning } from './result.js';
@@ -73,7 +73,7 @@ export async function checkLfs(project: Project): Promise<Result> {
     return error('The project uses Git LFS, which does not run here.', 'Install Git LFS, then run: git lfs install');
   if (!gitQuery(repository, ['config', 'filter.lfs.clean']))
     return error('Git LFS is not switched on, so large files would go into git itself.', 'Run: git lfs install');
-  const prePush = join(hooksFolder(repository), 'pre-push');
+  const prePush = locateHook(repository, 'pre-push').file;
   if (!existsSync(prePush) || !/git[ -]lfs/.test(readFileSync(prePush, 'latin1')))
     return warning("Git LFS's pre-push hook is missing, so a push would upload no content.", 'Run: git lfs update');
   const pointers = listing.stdout.match(/^\w+ - /gm)?.length ?? 0;

@@ -22,15 +22,14 @@ function launcherFile(repository: Repository): string {
   return join(repository.commonDir, 'madeby', hookName(repository));
 }
 
-export function hooksFolder(repository: Repository): string {
-  return git(repository, ['rev-parse', '--path-format=absolute', '--git-path', 'hooks']).replace(/\n$/, '');
-}
-
 /** Husky rewrites the folder that core.hooksPath names, and runs the scripts one level above it with sh. */
-function locate(repository: Repository): { file: string; husky: boolean } {
-  const folder = hooksFolder(repository);
+export function locateHook(
+  repository: Repository,
+  name: string = hookName(repository),
+): { file: string; husky: boolean } {
+  const folder = git(repository, ['rev-parse', '--path-format=absolute', '--git-path', 'hooks']).replace(/\n$/, '');
   const husky = basename(folder) === '_' && basename(dirname(folder)) === '.husky';
-  return { file: join(husky ? dirname(folder) : folder, hookName(repository)), husky };
+  return { file: join(husky ? dirname(folder) : folder, name), husky };
 }
 
 function isRunnable(file: string): boolean {
@@ -42,12 +41,12 @@ function isRunnable(file: string): boolean {
   }
 }
 
-function callsMadeby({ file, husky }: ReturnType<typeof locate>): boolean {
+function callsMadeby({ file, husky }: ReturnType<typeof locateHook>): boolean {
   return (husky ? existsSync(file) : isRunnable(file)) && readFileSync(file, 'latin1').includes(MARK);
 }
 
 export function hasHook(repository: Repository): boolean {
-  return existsSync(launcherFile(repository)) && callsMadeby(locate(repository));
+  return existsSync(launcherFile(repository)) && callsMadeby(locateHook(repository));
 }
 
 /** A shell script gets one more line and stays where it is, because many find their work from their own path. */
@@ -79,7 +78,7 @@ function setAside(file: string): string {
  */
 export function installHook(repository: Repository, madeby: readonly string[]): InstalledHook {
   const name = hookName(repository);
-  const place = locate(repository);
+  const place = locateHook(repository);
   const { file, husky } = place;
   if (statSync(dirname(file), { throwIfNoEntry: false })?.isDirectory() === false) {
     const fix = 'Hooks are switched off. Run `git config --unset core.hooksPath`, or point it at a folder.';

@@ -32,6 +32,8 @@ export interface WatchOptions extends Context, Declaration {
 const POLL_MS = 400;
 /** In a large project the pause grows, so that looking takes a tenth of the time at most. */
 const REST_FACTOR = 9;
+/** About a minute. A lock that old may be left from a crash. */
+const LOCKED_POLLS = 150;
 
 async function fieldsFor(project: Project, options: WatchOptions): Promise<Fields<'asset'>> {
   const inputs = describeInputs(project, await scanPaths(project, options.inputs ?? []));
@@ -92,14 +94,23 @@ export async function watch(typed: readonly string[], options: WatchOptions): Pr
   asSignatory(signer, trust.registry, rolesToSign(planned, trust.registry));
 
   const saves = trackSaves(await surveyAssets(project, folders, tool), Date.now());
+  const lock = join(repository.gitDir, 'index.lock');
   options.onReady();
-  for (let spent = 0; ; ) {
+  for (let spent = 0, locked = 0; ; ) {
     await sleep(Math.max(POLL_MS, spent * REST_FACTOR), undefined, { signal: options.signal }).catch(() => {});
     if (options.signal.aborted) break;
     const started = performance.now();
     // Git may be half way through writing a file.
-    if (existsSync(join(repository.gitDir, 'index.lock'))) continue;
-    const survey = await surveyAssets(project, folders, tool);
+    locked = existsSync(lock) ? locked + 1 : 0;
+    if (locked === LOCKED_POLLS)
+      options.notify?.(`Nothing is signed while ${lock} exists. If git is not running, delete it.`);
+    if (locked > 0) continue;
+    const survey = await surveyAssets(project, folders, tool).catch(async (error) => {
+      // Ctrl+C also reaches the git that was listing the files, and its failure arrives first.
+      await sleep(POLL_MS);
+      if (!options.signal.aborted) throw error;
+    });
+    if (!survey) break;
     spent = performance.now() - started;
     const settled = saves.update(survey, performance.now());
     // A wrapped export signs its own files, with their inputs.

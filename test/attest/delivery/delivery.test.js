@@ -53,6 +53,7 @@ test('exports keep their lineage, even in place, and a file may be exported agai
   exported(2, '--tool', 'krita');
   exported(3, '--tool', 'optipng', '--in', 'out/a.png');
   renameSync(vendor.path('out/a.png'), vendor.path('out/final.png'));
+  expect(vendor.run('sign', 'out', '--tool', 'krita').stderr).toContain('Add --sidecar');
   studio.branch();
   expect(accept().files).toEqual(['art/props/final.png']);
   expect(studio.pullRequest()).toMatchObject({ ok: true, checked: 1 });
@@ -138,7 +139,7 @@ describe('nothing is filed', () => {
 
   test("outside the vendor's scope, the repository or its visible folders", () => {
     const { studio, vendor, accept } = delivered('--scope', 'art/props');
-    expect(accept('art/heroes').codes).toEqual(['out-of-scope']);
+    expect(accept('src').errors).toEqual(['a.mtl', 'a.png', 'maps/b.png'].map((path) => `out-of-scope src/${path}`));
     for (const into of ['../elsewhere', '.provenance', '.git/hooks'])
       expect(studio.run('vendor', 'accept', vendor.path('out'), '--into', into).status).toBe(2);
   });
