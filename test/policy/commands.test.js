@@ -8,7 +8,8 @@ const CASES = '.provenance/policy.test.yml';
 const PRESETS = readdirSync(join(ROOT, 'policies')).flatMap((name) => /^(.*)\.test\.yml$/.exec(name)?.[1] ?? []);
 
 test.each(PRESETS)('the preset %s meets its cases, and an empty policy does not', (preset) => {
-  const studio = new Studio({ init: ['--policy', preset] });
+  const studio = new Studio();
+  studio.write('.provenance/policy.yml', `version: 1\nextends: [${preset}]`);
   studio.write(CASES, readFileSync(join(ROOT, `policies/${preset}.test.yml`)));
   expect(studio.run('policy', 'test')).toMatchObject({
     status: 0,

@@ -52,6 +52,7 @@ test('each preset with cases is listed with the ids of its rules', () => {
   for (const preset of files.map((name) => name.replace('.test.yml', ''))) {
     const { rules = [] } = parse(readFileSync(join(ROOT, `policies/${preset}.yml`), 'utf8'));
     const ids = rules.map(({ id }) => `\`${id}\``).join(', ');
-    expect(manual).toMatch(new RegExp(`^\\| \`${preset}\` \\|.*\\| ${ids} \\|$`, 'm'));
+    const row = new RegExp(`^\\| \`${preset}\` \\|.*\\| ${ids} \\|$`, 'm');
+    expect(manual).toMatch(rules.length > 0 ? row : `\`${preset}\``);
   }
 });

@@ -65,6 +65,12 @@ describe('where and how hard a rule applies', () => {
     ['not at the other', [drawn], never('stages: [release]'), []],
     ['as a warning', [drawn], never('severity: warning'), ['mine?']],
     ['warnOnly', [], rule('warnOnly: [unattested]'), ['unattested?']],
+    [
+      'not once it is replaced',
+      [made('a.png', { tool: 'comfyui' })],
+      'extends: [human-only]\nrules: [{id: human-only}]',
+      [],
+    ],
     ['warn mode', [], 'mode: warn', ['unattested?']],
     ['warn mode keeps a quarantine', [drawn, decided('quarantine', 'a.png', 'lead-1')], 'mode: warn', ['quarantined']],
     ['a condition that throws', [drawn], `mode: warn\n${rule('require: "asset.tools[5] == \'x\'"')}`, ['rule-error']],
