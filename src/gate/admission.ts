@@ -14,9 +14,9 @@ import { sealsIn } from './trust-change.js';
  * asset uses it. An admin may seal their own retirement, so a seal may also rest on the old registry.
  */
 export function judgeAdded(ledger: Ledger, oldAuthority: Authority | undefined, today: string): Finding[] {
-  const seals = sealsIn(ledger.records);
+  const seals = sealsIn(ledger.unshelved);
   const furthest = lastSequence(seals.filter((seal) => seal.admitted)) + seals.filter((seal) => !seal.admitted).length;
-  return ledger.records
+  return ledger.unshelved
     .filter((record) => !record.admitted)
     .flatMap((record) => {
       const fix = `Remove the record, and sign again once an admin has mended the cause: ${removal(record.path)}`;

@@ -46,8 +46,9 @@ async function againstBase(target: Target, base: Provenance, head: Provenance, t
   const oldAuthority = openAuthority(base);
   const { project } = oldAuthority.registry;
 
-  const merged = await readRecords(base.snapshot, base.records, project, true);
   const touched = touchedRecords(target);
+  const mayWait = whole ? undefined : (path: string): boolean => !touched.has(path);
+  const merged = await readRecords(base.snapshot, base.records, project, true, mayWait);
   const debris = debrisAmong(touched, merged, oldAuthority, today);
   const other = target.merging ? await at(target.merging) : undefined;
   const incoming = other && (await readRecords(other.snapshot, notAmong(other.records, base.records), project, true));
@@ -69,7 +70,7 @@ async function againstBase(target: Target, base: Provenance, head: Provenance, t
     const fix = `Put "project: ${project}" back. Every record names it.`;
     throw new MadebyError('usage', "the project's id cannot change.", { file: REGISTRY, fix });
   }
-  const ledger = createLedger(records, trust.authority, today);
+  const ledger = createLedger(records, trust.authority, today, merged.shelf);
   const findings = [
     ...decision.findings,
     ...[...touched].filter((path) => !debris.has(path)).map((path) => recordChanged(path, target.forks[0] as string)),

@@ -44,7 +44,7 @@ function takesAway({ base, trust, ledger }: Evidence): boolean {
     changedTrustFiles(base.files, trust.files).some((path) => path !== REGISTRY && path !== WORKFLOW) ||
     !keeps(old.contributors, contributors) ||
     !keeps(old.tools, tools) ||
-    ledger.records.some(
+    ledger.unshelved.some(
       (record) =>
         !record.admitted &&
         record.kind === 'decision' &&

@@ -4,11 +4,17 @@ import { parseRecord, recordPath } from '../records/record.js';
 import { readSmallFiles, type SmallFile } from '../snapshot/read.js';
 import type { Entry, Snapshot } from '../snapshot/snapshot.js';
 import { shellWord } from '../text.js';
-import type { StoredRecord } from '../trust/ledger.js';
+import type { Shelf, StoredRecord } from '../trust/ledger.js';
+import { createShelf } from './shelf.js';
 import { provenancePath } from './trust.js';
+
+/** Fewer records than this are parsed in less time than it takes to start git. */
+export const MIN_SHELVED = 200;
 
 export interface RecordSet {
   records: StoredRecord[];
+  /** More records, when the caller let some wait. */
+  shelf?: Shelf;
   /** One for each file that is not a record of this project. */
   findings: Finding[];
 }
@@ -44,16 +50,23 @@ function toRecord(
   return Object.assign(record, { path, admitted });
 }
 
+/** `mayWait` names the records that need not be parsed unless their content comes up. */
 export async function readRecords(
   snapshot: Snapshot,
   entries: readonly Entry[],
   project: string,
   admitted: boolean,
+  mayWait?: (path: string) => boolean,
 ): Promise<RecordSet> {
-  const set: RecordSet = { records: [], findings: [] };
+  const parse = (path: string, bytes: Buffer): StoredRecord[] =>
+    [toRecord(path, bytes, project, admitted)].filter((result) => 'kind' in result);
+  const shelf = mayWait && entries.length >= MIN_SHELVED ? createShelf(project, parse) : undefined;
+  const set: RecordSet = { records: [], findings: [], shelf };
   await readSmallFiles(snapshot, entries, MAX_RECORD_BYTES, (entry, content) => {
     if (content === 'absent') return;
-    const result = toRecord(provenancePath(snapshot, entry), content, project, admitted);
+    const path = provenancePath(snapshot, entry);
+    if (typeof content !== 'string' && mayWait?.(path) && shelf?.put(path, content)) return;
+    const result = toRecord(path, content, project, admitted);
     if ('kind' in result) set.records.push(result);
     else set.findings.push(result);
   });

@@ -8,6 +8,8 @@ import { type Change, type Entry, type GitSnapshot, listChanges, listEntries } f
 export interface TargetOptions {
   /** A folder in the repository. Default: the current one. */
   cwd?: string;
+  /** In place of `cwd`, where the caller has it open already. */
+  repository?: Repository;
   /** Check what is staged for the next commit. */
   staged?: boolean;
   /** Check the commits from the merge base with this ref, by the registry and policy at its tip. */
@@ -34,13 +36,14 @@ export interface Target {
   whole: boolean;
 }
 
-export function resolveTarget({ cwd = process.cwd(), staged, base, head, everything }: TargetOptions): Target {
+export function resolveTarget(options: TargetOptions): Target {
+  const { cwd = process.cwd(), staged, base, head, everything } = options;
   if (staged && (base !== undefined || head !== undefined)) {
     throw new MadebyError('usage', '--staged cannot go with --base or --head.', {
       fix: 'Check either the staged files or commits.',
     });
   }
-  const repository = openRepository(cwd);
+  const repository = options.repository ?? openRepository(cwd);
   if (base !== undefined || head !== undefined) {
     const commit = requireCommit(repository, head ?? 'HEAD');
     const snapshot: GitSnapshot = { kind: 'commit', repository, commit };

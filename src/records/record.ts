@@ -84,16 +84,24 @@ function parseJson(bytes: Uint8Array): Record<string, unknown> | undefined {
   }
 }
 
+function payloadOf(bundle: Record<string, unknown> | undefined): Buffer | undefined {
+  const envelope = bundle?.dsseEnvelope as { payload?: unknown; payloadType?: unknown } | undefined;
+  if (typeof envelope?.payload !== 'string' || envelope.payloadType !== PAYLOAD_TYPE) return undefined;
+  return Buffer.from(envelope.payload, 'base64');
+}
+
+/** The bytes that `parseRecord` would read the statement from. */
+export function statementBytes(bytes: Uint8Array): Buffer | undefined {
+  return payloadOf(parseJson(bytes));
+}
+
 /** Never throws: a record comes from anyone who can open a pull request. */
 export function parseRecord(bytes: Uint8Array): ParsedRecord | Unreadable {
   const malformed = (cause: string): Unreadable => ({ kind: 'unreadable', code: 'malformed-record', cause });
   const bundle = parseJson(bytes);
   if (!bundle) return malformed('it is not JSON');
-  const envelope = bundle.dsseEnvelope as { payload?: unknown; payloadType?: unknown } | undefined;
-  if (typeof envelope?.payload !== 'string' || envelope.payloadType !== PAYLOAD_TYPE) {
-    return malformed('it is not a Sigstore bundle around an in-toto statement');
-  }
-  const payload = Buffer.from(envelope.payload, 'base64');
+  const payload = payloadOf(bundle);
+  if (!payload) return malformed('it is not a Sigstore bundle around an in-toto statement');
   const statement = parseJson(payload);
   const type = statement?.predicateType;
   if (typeof type !== 'string') return malformed('its statement cannot be read');

@@ -38,8 +38,9 @@ function splitRow(row: string): [fields: string[], path: string] {
 
 function listCommit(repository: Repository, commit: string, under: string[]): Entry[] {
   return rows(git(repository, ['ls-tree', '-r', '-z', '--full-tree', commit, '--', ...under])).map((row) => {
-    const [[mode, , oid], path] = splitRow(row);
-    return { path, kind: kindOf(mode), oid };
+    // "MODE TYPE OID", a tab and the path.
+    const tab = row.indexOf('\t');
+    return { path: row.slice(tab + 1), kind: kindOf(row.slice(0, 6)), oid: row.slice(row.indexOf(' ', 7) + 1, tab) };
   });
 }
 

@@ -9,8 +9,8 @@ import {
   subjectDigests,
 } from '../records/record.js';
 import type { RecordKind } from '../records/vocabulary.js';
-import { compareText } from '../text.js';
 import type { Authority, Ruling } from './authority.js';
+import { indexBy, indexByDigest } from './record-index.js';
 import type { Contributor, Registry } from './registry.js';
 import { activeAdmins, type Refusal } from './standing.js';
 
@@ -31,7 +31,10 @@ type Action = Predicate<'decision'>['action'];
 /** All that is known about content. Answers are sorted by id, so the order of records never changes a verdict. */
 export interface Ledger {
   registry: Registry;
-  records: readonly StoredRecord[];
+  /** All of them. Asking for this parses the whole shelf. */
+  readonly records: readonly StoredRecord[];
+  /** At least every added record, decision and seal. */
+  unshelved: readonly StoredRecord[];
   /** The studio's only admin, who has nobody else to ask. */
   soleAdmin?: string;
   rule(record: StoredRecord): Ruling;
@@ -47,27 +50,11 @@ export interface Ledger {
   hasSeen(name: string): boolean;
 }
 
-type Lookup = (keys: string[]) => StoredRecord[];
-
-/** Built on first use, because a small change needs few of the indexes. */
-function indexBy(records: readonly StoredRecord[], keysOf: (record: StoredRecord) => string[]): Lookup {
-  let index: Map<string, StoredRecord[]> | undefined;
-  return (keys) => {
-    if (!index) {
-      index = new Map();
-      for (const record of records) {
-        for (const key of keysOf(record)) {
-          const known = index.get(key);
-          if (!known) index.set(key, [record]);
-          else if (known.at(-1) !== record) known.push(record);
-        }
-      }
-    }
-    const found = collect(keys, (key) => index?.get(key) ?? []);
-    return found.length < 2
-      ? found
-      : [...new Set(found)].sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));
-  };
+/** Merged asset records that are parsed only when they are needed. Each is the same object whenever it is given. */
+export interface Shelf {
+  /** Every record that holds this digest, and perhaps others. */
+  mentioning(digest: string): StoredRecord[];
+  all(): StoredRecord[];
 }
 
 const subjectsOf = (record: StoredRecord): string[] => collect(record.subjects, subjectDigests);
@@ -76,21 +63,36 @@ const withdrawnBy = (record: StoredRecord): string[] =>
   record.kind === 'decision' && record.predicate.action === 'withdraw' ? [record.predicate.consent] : [];
 
 /** Signatures are checked when a record is first needed, and once. */
-export function createLedger(records: readonly StoredRecord[], authority: Authority, today: string): Ledger {
+export function createLedger(
+  records: readonly StoredRecord[],
+  authority: Authority,
+  today: string,
+  shelf?: Shelf,
+): Ledger {
   const { registry } = authority;
+  let all = shelf ? undefined : records;
+  const everyRecord = (): readonly StoredRecord[] => {
+    all ??= [...records, ...(shelf?.all() ?? [])];
+    return all;
+  };
+  const everyAssetRecord = (): StoredRecord[] => everyRecord().filter((record) => record.kind === 'asset');
   const assetRecords = records.filter((record) => record.kind === 'asset');
   const decisionRecords = records.filter((record) => record.kind === 'decision');
-  const byId = indexBy(records, (record) => [record.id]);
-  const bySubject = indexBy(assetRecords, subjectsOf);
-  const byName = indexBy(assetRecords, (record) => record.subjects.map(({ name }) => name));
-  const byInput = indexBy(assetRecords, (record) =>
+  const byId = indexBy(everyRecord, (record) => [record.id]);
+  const bySubject = indexByDigest(assetRecords, shelf, subjectsOf);
+  const byName = indexBy(everyAssetRecord, (record) => record.subjects.map(({ name }) => name));
+  const byInput = indexByDigest(assetRecords, shelf, (record) =>
     record.kind === 'asset' ? record.predicate.inputs.flatMap(digestsOf) : [],
   );
-  const byConsent = indexBy(assetRecords, (record) => (record.kind === 'asset' && record.predicate.consents) || []);
+  const byConsent = indexBy(everyAssetRecord, (record) => (record.kind === 'asset' && record.predicate.consents) || []);
   const actionOf = (record: StoredRecord): string => (record.kind === 'decision' ? record.predicate.action : '');
-  const byAction = indexBy(decisionRecords, (record) => [actionOf(record)]);
-  const byActionAndSubject = indexBy(decisionRecords, (record) =>
-    subjectsOf(record).map((digest) => actionOf(record) + digest),
+  const byAction = indexBy(
+    () => decisionRecords,
+    (record) => [actionOf(record)],
+  );
+  const byActionAndSubject = indexBy(
+    () => decisionRecords,
+    (record) => subjectsOf(record).map((digest) => actionOf(record) + digest),
   );
   const admins = activeAdmins(registry, today);
   const soleAdmin = admins.length === 1 ? admins[0]?.id : undefined;
@@ -146,7 +148,10 @@ export function createLedger(records: readonly StoredRecord[], authority: Author
 
   return {
     registry,
-    records,
+    get records() {
+      return everyRecord();
+    },
+    unshelved: records,
     soleAdmin,
     rule,
     isRetracted,

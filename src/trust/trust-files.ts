@@ -5,8 +5,10 @@ export const POLICY = `${PROVENANCE}/policy.yml`;
 export const TRUSTED_ROOT = `${PROVENANCE}/trusted_root.json`;
 export const WORKFLOW = '.github/workflows/madeby.yml';
 
+const IN_RECORDS = `${RECORDS}/`;
+
 export function isRecordFile(path: string): boolean {
-  return path.startsWith(`${RECORDS}/`);
+  return path.startsWith(IN_RECORDS);
 }
 
 /** Policy test cases decide nothing, so anyone may edit them. */

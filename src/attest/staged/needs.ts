@@ -43,5 +43,5 @@ export function recordsNeededBy(files: readonly ScannedFile[], ledger: Ledger): 
   const isConcerned = ({ digest }: Subject): boolean => digests.has(digest.sha256);
   const decides = (record: StoredRecord): boolean =>
     record.kind === 'decision' && record.subjects.some(isConcerned) && ledger.rule(record).ok;
-  return new Set([...attestations, ...ledger.records.filter(decides)].map(({ path }) => path));
+  return new Set([...attestations, ...ledger.unshelved.filter(decides)].map(({ path }) => path));
 }

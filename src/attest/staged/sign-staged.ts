@@ -75,9 +75,10 @@ async function signAnswers(project: Project, answers: Answer[], options: Context
 /** Gets the index ready to commit: stages the records that exist, and signs the staged bytes of what has none. */
 export async function signStaged(options: StagedOptions): Promise<StagedSigning> {
   const project = await openProject(options);
-  const check = (): Promise<Assessment> => assess({ cwd: project.cwd, staged: true, onProgress: options.onProgress });
+  const check = (): Promise<Assessment> =>
+    assess({ repository: project.repository, staged: true, onProgress: options.onProgress });
   let assessment = await check();
-  const staging = await stageRecords(project, assessment.assets);
+  const staging = await stageRecords(project, assessment);
   if (staging.staged.length + staging.dropped.length > 0) assessment = await check();
 
   const open = chosen(project, assessment.assets, options.paths ?? []).filter(
@@ -89,7 +90,7 @@ export async function signStaged(options: StagedOptions): Promise<StagedSigning>
   if (records.length > 0) {
     updateIndex(project.repository, records);
     // The new records may name inputs whose own records are not staged yet.
-    const more = await stageRecords(await openProject(options), assessment.assets);
+    const more = await stageRecords(await openProject(options), assessment);
     staging.staged.push(...more.staged);
     staging.dropped.push(...more.dropped);
     assessment = await check();

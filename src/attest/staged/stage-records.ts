@@ -1,10 +1,9 @@
 import { dayOf } from '../../dates.js';
+import type { Assessment } from '../../gate/check.js';
 import { readRecords } from '../../gate/records.js';
 import { readProvenance } from '../../gate/trust.js';
-import type { ScannedFile } from '../../policy/facts.js';
 import { RECORDS } from '../../records/record.js';
-import { findCommit, type Repository } from '../../snapshot/git.js';
-import { listEntries } from '../../snapshot/snapshot.js';
+import { type Entry, listEntries } from '../../snapshot/snapshot.js';
 import { createLedger } from '../../trust/ledger.js';
 import type { Project } from '../project.js';
 import { droppedRecords, dropRecords, restoreRecord } from './attic.js';
@@ -19,27 +18,35 @@ export interface Staging {
   dropped: string[];
 }
 
-async function committedRecords(repository: Repository): Promise<Set<string>> {
-  const commits = ['HEAD', 'MERGE_HEAD'].flatMap((name) => findCommit(repository, name) ?? []);
-  const lists = await Promise.all(
-    commits.map((commit) => listEntries({ kind: 'commit', repository, commit }, [RECORDS])),
-  );
-  return new Set(lists.flat().map(({ path }) => path));
+async function committedRecords({ target, base }: Assessment): Promise<Set<string>> {
+  const { repository } = target;
+  const recordsAt = async (commit: string | undefined): Promise<Entry[]> =>
+    commit ? listEntries({ kind: 'commit', repository, commit }, [RECORDS]) : [];
+  const entries = [...(base?.records ?? (await recordsAt(target.base))), ...(await recordsAt(target.merging))];
+  return new Set(entries.map(({ path }) => path));
 }
 
-/** Stages the uncommitted records that the index needs, and no others. `files` are the staged assets. */
-export async function stageRecords(project: Project, files: readonly ScannedFile[]): Promise<Staging> {
+/** Stages the uncommitted records that the index needs, and no others. `assessment` is a check of the index. */
+export async function stageRecords(project: Project, assessment: Assessment): Promise<Staging> {
+  const files = assessment.assets;
   const { repository, trust } = project;
-  const committed = await committedRecords(repository);
+  const committed = await committedRecords(assessment);
   const onDisk = new Set(trust.records.map(({ path }) => path));
   const inAttic = files.length === 0 ? [] : droppedRecords(repository).filter(({ path }) => !onDisk.has(path));
   if (inAttic.length === 0 && trust.records.every(({ path }) => committed.has(path)))
     return { staged: [], dropped: [] };
 
-  const { records } = await readRecords(trust.snapshot, trust.records, trust.registry.project, true);
+  const isCommitted = (path: string): boolean => committed.has(path);
+  const { records, shelf } = await readRecords(
+    trust.snapshot,
+    trust.records,
+    trust.registry.project,
+    true,
+    isCommitted,
+  );
   const uncommitted = records.filter(({ path }) => !committed.has(path));
   for (const record of uncommitted) record.admitted = false;
-  const ledger = createLedger([...records, ...inAttic], trust.authority, dayOf(new Date()));
+  const ledger = createLedger([...records, ...inAttic], trust.authority, dayOf(new Date()), shelf);
 
   // A record may be about a file that was committed without it.
   const names = new Set(
