@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { posix } from 'node:path';
 import { errorMessage } from '../errors.js';
 import { pathMatcher } from '../globs.js';
@@ -90,12 +91,22 @@ async function compileRule(entry: RuleEntry, index: number, { data, errorAt }: L
   }
 }
 
+/** The C2PA engine takes a damaged anchor without a word, and then trusts nobody. */
+function holdsCertificates(pem: string): boolean {
+  const blocks = pem.match(/-----BEGIN CERTIFICATE-----[^-]*(-----END CERTIFICATE-----)?/g) ?? [];
+  try {
+    return blocks.map((block) => new X509Certificate(block)).length > 0;
+  } catch {
+    return false;
+  }
+}
+
 function readAnchors(layers: Layer[], sources: PolicySources): string | undefined {
   const layer = layers.findLast(({ data }) => data.inspection?.c2paAnchors);
   if (!layer) return undefined;
   const path = posix.join(posix.dirname(layer.file), layer.data.inspection?.c2paAnchors ?? '');
   const text = sources.trustFile(path);
-  if (text?.includes('-----BEGIN CERTIFICATE-----')) return text;
+  if (text !== undefined && holdsCertificates(text)) return text;
   throw layer.errorAt(
     ['inspection', 'c2paAnchors'],
     `${path} is not a trust file with certificates.`,
