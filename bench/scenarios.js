@@ -74,9 +74,9 @@ function countFetches(dir) {
   [clone, trace].forEach(remove);
   git(dir, 'clone', '-q', '--bare', '--filter=blob:none', pathToFileURL(dir).href, clone);
   run(clone, ['env', `GIT_TRACE=${trace}`, ...pullRequest(clone).command]);
-  const packs = git(clone, 'cat-file', '--batch-all-objects', '--batch-check=%(objecttype)');
+  const objects = git(clone, 'cat-file', '--batch-all-objects', '--batch-check=%(objecttype)');
   const fetches = readFileSync(trace, 'utf8').match(/built-in: git fetch /g).length;
-  return `${fetches} fetches, ${packs.match(/^blob$/gm).length} blobs`;
+  return `${fetches} fetches, ${objects.match(/^blob$/gm).length} blobs`;
 }
 
 function scale(tree) {
@@ -100,7 +100,7 @@ function scale(tree) {
 }
 
 /** An artist's day: one export, and the commit of its result. */
-const desk = (name, atMost) => (tree) => {
+const desk = (name, rounds, atMost) => (tree) => {
   const dir = tree(name);
   const [source, out] = [`${dir}.png`, 'art/new.png'];
   writeFileSync(source, png(2 ** 31, 100_000));
@@ -118,14 +118,18 @@ const desk = (name, atMost) => (tree) => {
         bare: { cwd: dir, command: exporter, after: undo },
         wrapped: { cwd: dir, command: wrapped, after: undo },
       },
-      15,
+      rounds,
     );
     run(dir, wrapped);
     git(dir, 'add', out, '.provenance');
-    const commits = measure({ node, staged: verdict(dir, 1, 'check', '--staged') }, 15);
+    const commits = measure(
+      { node, staged: verdict(dir, 1, 'check', '--staged'), hook: verdict(dir, 1, 'sign', '--staged') },
+      rounds,
+    );
     const overhead = { ...exports.wrapped, wall: exports.wrapped.wall - exports.bare.wall };
     return [
       row('`check --staged`, warm cache', commits.staged, '`node -e 0`', commits.node, atMost),
+      row('`sign --staged`, which the hook runs', commits.hook, '`node -e 0`', commits.node, atMost),
       row('overhead of one `export`', overhead, '`node -e 0`', exports.node, atMost),
     ];
   } finally {
@@ -148,8 +152,8 @@ export const SCENARIOS = {
   textures,
   'per-asset': againstInToto('per-asset', 10_000, 1),
   game: againstInToto('game', 3504, 0.7),
-  desk: desk('game', 4),
+  desk: desk('game', 15, 4),
   scale,
-  'desk-large': desk('large'),
+  'desk-large': desk('large', 3),
   film,
 };

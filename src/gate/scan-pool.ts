@@ -10,7 +10,7 @@ import { type Candidate, type Job, type Outcome, scanBatch } from './scan-batch.
 const MAX_THREADS = 6;
 /** A worker takes about as long to start as this many small files take to scan. */
 const FILES_PER_WORKER = 1000;
-/** A scan of few files that lasts this long has large ones, and gets workers after all. */
+/** A scan of few files that has lasted this long, and has as long to go, gets workers after all. */
 const SLOW_MS = 100;
 /** Small enough that the threads finish together, and large enough that handing out batches costs nothing. */
 const MAX_BATCH = 128;
@@ -103,9 +103,11 @@ export class ScanPool {
   }
 
   private async takePart(): Promise<void> {
-    const slowAt = performance.now() + SLOW_MS;
+    const start = performance.now();
     for (let index = this.claim(); index !== undefined; index = this.claim()) {
-      if (performance.now() > slowAt) this.grow(MAX_THREADS);
+      const spent = performance.now() - start;
+      const toGo = (spent / (index + 1)) * (this.batches.length - index);
+      if (Math.min(spent, toGo) > SLOW_MS) this.grow(MAX_THREADS);
       const outcomes = await scanBatch(this.job, this.batches[index] as Candidate[], (read, size) =>
         this.options.onProgress?.(this.done, this.candidates.length, { read, size }),
       );

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, join } from 'node:path';
 import { MadebyError } from '../errors.js';
 import { git, type Repository } from './git.js';
 
@@ -123,7 +123,9 @@ export function listChanges(snapshot: GitSnapshot, since: string, under: string[
       : snapshot.kind === 'index'
         ? ['diff-index', '--cached', ...flags, since]
         : ['-c', 'diff.autoRefreshIndex=true', 'diff', '--no-relative', ...flags, since];
-  const fields = rows(git(snapshot.repository, [...command, '--', ...under]));
+  // Git would load the index even to compare two commits, which in a large project takes longer than the comparison.
+  const env = snapshot.kind === 'commit' ? { GIT_INDEX_FILE: join(snapshot.repository.gitDir, 'no-index') } : undefined;
+  const fields = rows(git(snapshot.repository, [...command, '--', ...under], undefined, env));
   const changes: Change[] = [];
   for (let at = 0; at < fields.length; at += 2) {
     const [, mode, , oid, status] = (fields[at] as string).split(' ');
