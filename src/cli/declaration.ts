@@ -63,7 +63,7 @@ export function printSigning(
   stream: NodeJS.WriteStream = process.stdout,
 ): void {
   const what = files.length === 1 ? printable(files[0] ?? '') : plural(files.length, 'file');
-  const next = sidecars ? `Send ${printable(sidecars.join(', '))}` : 'Commit .provenance/';
+  const next = sidecars ? `Send ${printable(sidecars.join(', '))}, and any earlier sidecar,` : 'Commit .provenance/';
   write(`${verb} ${what}. ${next} with ${files.length === 1 ? 'it' : 'them'}.\n`, stream);
   if (findings.length > 0)
     write(`\nThe gate will report:\n${findingsText(findings, painterFor(process.stderr))}`, process.stderr);
