@@ -12,7 +12,7 @@ export interface Candidate extends Entry {
 
 /** What one entry turned out to be. A file that is gone from disk has no outcome. */
 export type Outcome =
-  | { is: 'asset'; path: string; file: ScannedFile; pointer?: boolean }
+  | { is: 'asset'; path: string; file: ScannedFile; pointer?: boolean | 'irregular' }
   | { is: 'text' | 'symlink' | 'submodule'; path: string };
 
 /** What is the same for every batch of a scan. Plain data. */

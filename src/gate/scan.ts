@@ -31,6 +31,10 @@ function toScan(outcomes: readonly Outcome[], { classify }: Selection): Scan {
   const scan: Scan = { files: [], findings: [] };
   for (const outcome of outcomes) {
     const { path } = outcome;
+    if (outcome.is === 'asset' && outcome.pointer === 'irregular') {
+      const message = 'Git LFS may expand this irregular pointer, and the gate cannot tell to what.';
+      scan.findings.push(error('lfs-pointer', path, message, 'Add the file itself again, with no Git LFS extension.'));
+    }
     if (outcome.is === 'asset') scan.files.push(outcome.file);
     else if (outcome.is === 'submodule') {
       const fix = 'Run madeby in that repository too, or list the path under assets.exclude in the policy.';

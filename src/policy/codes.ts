@@ -53,7 +53,10 @@ export const CODES = {
   uncommitted: {
     means: 'At a release, an asset or a file in `.provenance/` differs from the commit. Always a warning.',
   },
-  'lfs-pointer': { firm: true, means: 'A build or a delivery holds a Git LFS pointer in place of a file.' },
+  'lfs-pointer': {
+    firm: true,
+    means: 'A build or a delivery holds a Git LFS pointer in place of a file, or a commit holds an irregular one.',
+  },
   'name-clash': { firm: true, means: 'Two files of the build folder have one name, in different Unicode forms.' },
   'file-changed': { firm: true, means: 'A file of a build or a delivery is not what was signed.' },
   'file-missing': { firm: true, means: 'A build or a delivery lacks a file that was signed.' },

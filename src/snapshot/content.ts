@@ -4,13 +4,13 @@ import { isAbsolute, join, sep } from 'node:path';
 import { MAX_BUFFERED_BYTES } from '../limits.js';
 import { createDigester, type Digest, digestBytes } from './digest.js';
 import { type OpenFile, openFile, readInto } from './disk.js';
-import { lfsObjectFile, type Pointer, parsePointer } from './lfs.js';
+import { lfsObjectFile, MAX_POINTER_BYTES, type Pointer, parsePointer } from './lfs.js';
 import { type LargeObject, readObjects } from './objects.js';
 import { type Entry, rootOf, type Snapshot } from './snapshot.js';
 
 export interface Content extends Digest {
   /** The entry is an LFS pointer, and the digest is that of the object it points to. */
-  pointer?: boolean;
+  pointer?: boolean | 'irregular';
   /** Valid only during the visit. Absent for an LFS object that is not here. */
   data?: Buffer | OpenFile;
 }
@@ -53,9 +53,10 @@ function hashOpenFile(reading: Reading, file: OpenFile): Content {
 }
 
 function followPointer(reading: Reading, content: Content, use: Use): void | Promise<void> {
-  const pointer = Buffer.isBuffer(content.data) ? parsePointer(content.data) : undefined;
+  const { data } = content;
+  const pointer = data && parsePointer('fd' in data ? readInto(data.fd, Buffer.alloc(MAX_POINTER_BYTES), 0) : data);
   if (pointer === undefined) return use(content);
-  if (pointer === 'irregular') return use({ ...content, pointer: true, data: undefined });
+  if (pointer === 'irregular') return use({ ...content, pointer, data: undefined });
   return readLfsObject(reading, pointer, use);
 }
 
@@ -125,7 +126,8 @@ export async function visitContents<E extends Entry>(
     const oids = stored.map((entry) => entry.oid as string);
     await readObjects(snapshot.repository, oids, MAX_BUFFERED_BYTES, (index, object) => {
       const use: Use = (content) => visit(stored[index] as E, content);
-      return Buffer.isBuffer(object) ? followPointer(reading, hashBytes(object), use) : spill(reading, object, use);
+      const follow: Use = (content) => followPointer(reading, content, use);
+      return Buffer.isBuffer(object) ? follow(hashBytes(object)) : spill(reading, object, follow);
     });
   }
   spare = reading.buffer;

@@ -2,25 +2,27 @@ import { join, resolve } from 'node:path';
 import { gitQuery, type Repository } from './git.js';
 
 /** The Git LFS specification's own limit. */
-const MAX_POINTER_BYTES = 1024;
+export const MAX_POINTER_BYTES = 1024;
 
 const POINTER =
   /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\noid sha256:([0-9a-f]{64})\r?\nsize (\d{1,15})(\r?\n)?$/;
 /** Git LFS also expands pointers with older versions, extensions and stray space. */
-const NEARLY_A_POINTER = /^\s*(ext-.*\s+)*version https?:\/\/(git-lfs|hawser|git-media)\b[\s\S]*oid sha256:/;
+const NEARLY_A_POINTER = /^\s*(ext-[^\n]*\n\s*)*version https?:\/\/(git-lfs|hawser|git-media)\b[\s\S]*oid sha256:/;
 
 export interface Pointer {
   sha256: string;
   size: number;
 }
 
-/** An irregular pointer is an asset whose content cannot be named, so it stays unattested. */
+/** An irregular pointer is one whose content cannot be named. Git LFS goes by a file's start, whatever follows it. */
 export function parsePointer(bytes: Buffer): Pointer | 'irregular' | undefined {
-  if (bytes.length > MAX_POINTER_BYTES || bytes.includes(0)) return undefined;
-  const text = bytes.toString('latin1');
+  const start = bytes.subarray(0, MAX_POINTER_BYTES);
+  if (!start.includes('oid sha256:')) return undefined;
+  const text = start.toString('utf8');
   const [, sha256, size] = POINTER.exec(text) ?? [];
   if (sha256) return { sha256, size: Number(size) };
-  return NEARLY_A_POINTER.test(text) ? 'irregular' : undefined;
+  // Go counts U+0085 as space, and JavaScript does not.
+  return NEARLY_A_POINTER.test(text.replaceAll('\u0085', ' ')) ? 'irregular' : undefined;
 }
 
 const stores = new WeakMap<Repository, string>();

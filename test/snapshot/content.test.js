@@ -70,7 +70,7 @@ test.each([
   ['an extension', POINTER.replace('oid', `ext-0-x sha256:${sha256('x')}\noid`), 'irregular'],
   ['an early version', POINTER.replace('git-lfs.github.com', 'hawser.github.com'), 'irregular'],
   ['a text that quotes one', `Example:\n${POINTER}`, undefined],
-  ['a file too long to be one', POINTER + ' '.repeat(1024), undefined],
+  ['padding, which Git LFS does not read to its end', POINTER + ' '.repeat(1024), 'irregular'],
 ])('pointers: %s', (_, text, expected) => {
   expect(parsePointer(Buffer.from(text))).toEqual(expected);
 });
