@@ -19,7 +19,10 @@ export interface TrustChange {
   today: string;
 }
 
-/** The admins who sealed the new state, starting from the old one directly or by way of other sealed steps. */
+/**
+ * The admins who sealed their way to the new state, from the old one or from a state that enough admins sealed.
+ * Someone who seals one small edit has not seen what another admin did before it.
+ */
 export function endorsers({ from, to, authority, admitted, added, today }: TrustChange): Set<string> {
   // A seal made before the base's newest one is stale even when the files are back in the state it starts from.
   // Otherwise a seal from an abandoned branch could be replayed.
@@ -31,7 +34,19 @@ export function endorsers({ from, to, authority, admitted, added, today }: Trust
       to: stateOf(seal.subjects),
       by: seal.predicate.contributor,
     }));
-  const reached = new Set([from]);
-  for (const state of reached) for (const step of steps) if (step.from === state) reached.add(step.to);
-  return new Set(steps.filter((step) => step.to === to && reached.has(step.from)).map((step) => step.by));
+  const admins = [...new Set(steps.map(({ by }) => by))];
+  const reachedBy = new Map(admins.map((admin) => [admin, new Set<string>()]));
+  const sealersOf = (state: string): string[] => admins.filter((admin) => reachedBy.get(admin)?.has(state));
+  const agreed = (state: string): boolean =>
+    state === from || sealersOf(state).length >= authority.registry.adminThreshold;
+  for (let grew = true; grew; ) {
+    grew = false;
+    for (const step of steps) {
+      const reached = reachedBy.get(step.by) as Set<string>;
+      if (reached.has(step.to) || !(reached.has(step.from) || agreed(step.from))) continue;
+      reached.add(step.to);
+      grew = true;
+    }
+  }
+  return new Set(sealersOf(to));
 }
