@@ -68,6 +68,13 @@ export function resolveTarget(options: TargetOptions): Target {
   };
 }
 
+const USUAL_BASES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
+
+/** The tips of the branches that local work will probably be merged into. */
+export function usualBases(repository: Repository): string[] {
+  return [...new Set(USUAL_BASES.flatMap((name) => findCommit(repository, name) ?? []))];
+}
+
 const compared = new WeakMap<Target, Change[]>();
 
 /** What differs from any of the merge bases. Git is asked once. */

@@ -1,13 +1,11 @@
 import { type Document, isMap, isScalar, isSeq, parseDocument, type YAMLMap } from 'yaml';
-import { dayOf } from '../../dates.js';
 import { MadebyError } from '../../errors.js';
 import { trustText } from '../../gate/trust.js';
 import { parseRegistry, REGISTRY, type Registry } from '../../trust/registry.js';
-import { activeAdmins } from '../../trust/standing.js';
 import { type Context, openProject } from '../project.js';
 import { asSignatory, signerFor } from '../signatory.js';
 import { replaceTrustFile } from './replace.js';
-import type { Sealing } from './seal.js';
+import { requireEnoughAdmins, type Sealing } from './seal.js';
 
 /** An entry of the registry as YAML nodes, so that the comments around it survive. */
 export interface EntryEditor {
@@ -68,10 +66,7 @@ function checkEdited(text: string): void {
       fix: 'Correct that value and run the command again.',
     });
   }
-  if (activeAdmins(registry, dayOf(new Date())).length >= registry.adminThreshold) return;
-  throw new MadebyError('usage', 'That would leave too few admins to seal any later change.', {
-    fix: 'Add another admin first: madeby contributor add ID --key FILE.pub --role admin',
-  });
+  requireEnoughAdmins(registry);
 }
 
 /** Edits the registry and seals the edit. Nothing is written unless the result is valid and the seal is signed. */

@@ -1,5 +1,7 @@
+import { dayOf } from '../../dates.js';
 import { MadebyError } from '../../errors.js';
 import { readRecords } from '../../gate/records.js';
+import { usualBases } from '../../gate/target.js';
 import { type Provenance, readProvenance } from '../../gate/trust.js';
 import { sealsIn } from '../../gate/trust-change.js';
 import type { Subject } from '../../records/record.js';
@@ -7,6 +9,7 @@ import { findCommit, gitQuery, type Repository, requireCommit } from '../../snap
 import type { Registry } from '../../trust/registry.js';
 import { lastSequence, type Seal } from '../../trust/seals.js';
 import type { Signer } from '../../trust/signer.js';
+import { activeAdmins } from '../../trust/standing.js';
 import { changedTrustFiles, stateOf } from '../../trust/trust-files.js';
 import { type Context, openProject, type Project } from '../project.js';
 import { asSignatory, type SignedRecord, signerFor, signRecords, storeRecords } from '../signatory.js';
@@ -26,7 +29,13 @@ export interface Sealing {
   threshold: number;
 }
 
-const USUAL_BASES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
+/** Only the admins of a registry can change it, so one that has too few would stay as it is for ever. */
+export function requireEnoughAdmins(registry: Registry): void {
+  if (activeAdmins(registry, dayOf(new Date())).length >= registry.adminThreshold) return;
+  throw new MadebyError('usage', 'That would leave too few admins to seal any later change.', {
+    fix: 'Add another admin first: madeby contributor add ID --key FILE.pub --role admin',
+  });
+}
 
 export async function sealsOf({ snapshot, records }: Provenance, project: string): Promise<Seal[]> {
   return sealsIn((await readRecords(snapshot, records, project, true)).records);
@@ -41,10 +50,7 @@ export function signSeal(signer: Signer, start: Start, files: Subject[], reason?
 function likelyBases(repository: Repository, base: string | undefined): string[] {
   const head = findCommit(repository, 'HEAD');
   if (!head) return [];
-  const tips =
-    base === undefined
-      ? USUAL_BASES.flatMap((name) => findCommit(repository, name) ?? [])
-      : [requireCommit(repository, base)];
+  const tips = base === undefined ? usualBases(repository) : [requireCommit(repository, base)];
   const heads = [head, findCommit(repository, 'MERGE_HEAD') ?? head];
   return [...new Set([...tips.flatMap((tip) => gitQuery(repository, ['merge-base', tip, ...heads]) ?? []), head])];
 }
@@ -75,6 +81,7 @@ function startAtLastSeal({ trust }: Project, seals: Seal[]): Start[] {
 export async function seal(options: Context & { base?: string; reason?: string }): Promise<Sealing> {
   const project = await openProject(options);
   const { trust, repository } = project;
+  requireEnoughAdmins(trust.registry);
   const seals = await sealsOf(trust, trust.registry.project);
   const inHistory = await startsInHistory(project, options.base);
   const starts = inHistory.length > 0 ? inHistory : startAtLastSeal(project, seals);
