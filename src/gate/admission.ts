@@ -1,13 +1,35 @@
+import { daysBetween } from '../dates.js';
+import { MAX_RECORD_BYTES } from '../limits.js';
 import { error, type Finding, warning } from '../policy/finding.js';
 import { RECORDS } from '../records/record.js';
-import { listChanges } from '../snapshot/snapshot.js';
+import { listChanges, listEntries } from '../snapshot/snapshot.js';
 import { shellWord } from '../text.js';
 import type { Authority } from '../trust/authority.js';
 import type { Ledger, StoredRecord } from '../trust/ledger.js';
 import { lastSequence } from '../trust/seals.js';
 import { misnamed, type RecordSet, removal } from './records.js';
-import { changesOf, type Target } from './target.js';
+import { changesOf, type Target, usualBases } from './target.js';
 import { sealsIn } from './trust-change.js';
+
+/** A Sigstore bundle is nested about six deep. */
+const MAX_BUNDLE_DEPTH = 32;
+
+function isDeeperThan(depth: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((inner) => isDeeperThan(depth - 1, inner));
+}
+
+/** What a well-signed record may still not be, since it could never be removed again. */
+function unfitBecause(record: StoredRecord, today: string): string | undefined {
+  // Anyone can add unsigned fields to a bundle, and every release has to write it out and read it back.
+  const { bundle } = record;
+  if (isDeeperThan(MAX_BUNDLE_DEPTH, bundle) || Buffer.byteLength(JSON.stringify(bundle)) >= MAX_RECORD_BYTES)
+    return 'The bundle is too deeply nested or too large for a release to carry.';
+  // A row of waivers, each dated where the last one ends, would have no cap. One day allows for a clock that is off.
+  const waives = record.kind === 'decision' && record.predicate.action === 'waive';
+  const signedOn = record.predicate.time.slice(0, 10);
+  return waives && daysBetween(today, signedOn) > 1 ? `The waiver is dated ahead, ${signedOn}.` : undefined;
+}
 
 /**
  * Once merged, a record is believed to have come in time. So each added record must count now, whether or not an
@@ -35,6 +57,9 @@ export function judgeAdded(ledger: Ledger, oldAuthority: Authority | undefined, 
           ),
         ];
       }
+      const unfit = unfitBecause(record, today);
+      if (unfit)
+        return [error('malformed-record', record.path, unfit, `Remove it, and sign again: ${removal(record.path)}`)];
       return misnamed(record);
     });
 }
@@ -76,6 +101,15 @@ export function touchedRecords(target: Target): Set<string> {
     ? target.forks.flatMap((fork) => listChanges(target.head, fork, [RECORDS]))
     : changesOf(target).filter(({ path }) => `${path}/`.startsWith(`${RECORDS}/`));
   return new Set(changes.filter(({ change }) => change !== 'added').map(({ path }) => path));
+}
+
+/** Local work is compared with HEAD, but a record that only this branch has is not merged yet, and may still go. */
+export async function neverMerged(paths: Set<string>, { local, repository }: Target): Promise<string[]> {
+  const tips = local && paths.size > 0 ? usualBases(repository) : [];
+  if (tips.length === 0) return [];
+  const lists = await Promise.all(tips.map((commit) => listEntries({ kind: 'commit', repository, commit }, [RECORDS])));
+  const merged = new Set(lists.flat().map(({ path }) => path));
+  return [...paths].filter((path) => !merged.has(path));
 }
 
 /** Files in `records/` that never were records, or are damaged, may be cleared away. Nothing else may. */

@@ -5,11 +5,11 @@ import type { Entry } from '../snapshot/snapshot.js';
 import { createLedger, type Ledger } from '../trust/ledger.js';
 import { REGISTRY } from '../trust/registry.js';
 import { POLICY } from '../trust/trust-files.js';
-import { debrisAmong, judgeAdded, judgeAdmitted, recordChanged, touchedRecords } from './admission.js';
+import { debrisAmong, judgeAdded, judgeAdmitted, neverMerged, recordChanged, touchedRecords } from './admission.js';
 import { type RecordSet, readRecords } from './records.js';
-import type { Target } from './target.js';
+import { changesOf, type Target } from './target.js';
 import { openAuthority, openTrust, type Provenance, readProvenance, type Trust } from './trust.js';
-import { decideTrust, takenOnTrust, unsealedTrust } from './trust-change.js';
+import { decideTrust, deletedUnseen, takenOnTrust, unsealedTrust } from './trust-change.js';
 
 /** The trust and the records that a target's assets are judged by, and what is wrong with those themselves. */
 export interface Evidence {
@@ -49,7 +49,10 @@ async function againstBase(target: Target, base: Provenance, head: Provenance, t
   const touched = touchedRecords(target);
   const mayWait = whole ? undefined : (path: string): boolean => !touched.has(path);
   const merged = await readRecords(base.snapshot, base.records, project, true, mayWait);
-  const debris = debrisAmong(touched, merged, oldAuthority, today);
+  const debris = new Set([
+    ...debrisAmong(touched, merged, oldAuthority, today),
+    ...(await neverMerged(touched, target)),
+  ]);
   const other = target.merging ? await at(target.merging) : undefined;
   const incoming = other && (await readRecords(other.snapshot, notAmong(other.records, base.records), project, true));
   const known = [...base.records.filter(({ path }) => !touched.has(path)), ...(other?.records ?? [])];
@@ -58,10 +61,11 @@ async function againstBase(target: Target, base: Provenance, head: Provenance, t
   const records = [...merged.records.filter(kept), ...(incoming?.records ?? []), ...added.records];
 
   const forks = await Promise.all(target.forks.map(at));
+  // In a merge, the seal from HEAD follows HEAD's seals, however many the other side has.
   const decision =
     other?.state === head.state
       ? { judge: head, findings: [] }
-      : decideTrust({ base, forks, head, local }, records, today);
+      : decideTrust({ base, forks, head, local }, [...merged.records.filter(kept), ...added.records], today);
   // A mistake in the edit is worth more to its author than the news that it is unsealed. At the desk the edit then
   // also judges, to show its effect: the verdict is blocked either way.
   const edited = decision.findings.length > 0 && head.registry && head.contents.has(POLICY) && (await openTrust(head));
@@ -73,6 +77,7 @@ async function againstBase(target: Target, base: Provenance, head: Provenance, t
   const ledger = createLedger(records, trust.authority, today, merged.shelf);
   const findings = [
     ...decision.findings,
+    ...(whole ? [] : deletedUnseen(changesOf(target), { base, forks })),
     ...[...touched].filter((path) => !debris.has(path)).map((path) => recordChanged(path, target.forks[0] as string)),
     ...added.findings,
     ...judgeAdded(ledger, oldAuthority, today),

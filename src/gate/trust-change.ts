@@ -1,11 +1,12 @@
+import { createHash } from 'node:crypto';
 import { error, type Finding, warning } from '../policy/finding.js';
 import { PROVENANCE } from '../records/record.js';
-import type { Entry } from '../snapshot/snapshot.js';
+import type { Change, Entry } from '../snapshot/snapshot.js';
 import { plural } from '../text.js';
 import type { Ledger, StoredRecord } from '../trust/ledger.js';
 import { REGISTRY } from '../trust/registry.js';
 import { endorsers } from '../trust/seals.js';
-import { changedTrustFiles, isTrustFile, stateOf } from '../trust/trust-files.js';
+import { changedTrustFiles, isRecordFile, isTrustFile, stateOf } from '../trust/trust-files.js';
 import { openAuthority, type Provenance, type Trust } from './trust.js';
 
 export interface Sides {
@@ -66,20 +67,51 @@ export function decideTrust(
     : { judge: base, findings };
 }
 
-/** On Windows and macOS, a file whose name differs only in case is checked out over the trust file. */
+function protectedSince(path: string): Finding {
+  const message = 'It became a trust file after this branch was cut, and the branch changes it.';
+  const fix = 'Merge the base branch into this one, then have an admin run: madeby seal';
+  return error('unsealed-trust-change', path, message, fix);
+}
+
+/** An old branch's own registry does not list a newer trust file, so its state does not show that file's deletion. */
+export function deletedUnseen(changes: readonly Change[], { base, forks }: Pick<Sides, 'base' | 'forks'>): Finding[] {
+  return changes
+    .filter(({ change, path }) => change === 'deleted' && base.contents.has(path))
+    .filter(({ path }) => !forks.some(({ contents }) => contents.has(path)))
+    .map(({ path }) => protectedSince(path));
+}
+
+function isBlob(bytes: Buffer, oid: string): boolean {
+  const hash = createHash(oid.length === 40 ? 'sha1' : 'sha256');
+  return hash.update(`blob ${bytes.length}\0`).update(bytes).digest('hex') === oid;
+}
+
+/**
+ * Entries that a checkout could put in place of a trust file or among the records, and that were not read as such.
+ * On Windows and macOS, letter case does not keep names apart. A hand-made tree can even list one name twice: git
+ * then finds the first by name, and checks out the last.
+ */
 export function lookalikes(entries: readonly Entry[], head: Provenance, { registry }: Trust): Finding[] {
-  return entries
-    .filter(
-      ({ path, oid }) => oid !== undefined && isTrustFile(path, registry.data.trustFiles) && !head.contents.has(path),
-    )
-    .map(({ path }) =>
-      error(
-        'unsealed-trust-change',
-        path,
-        'This name differs from that of a trust file only in letter case.',
-        'Remove or rename it.',
-      ),
-    );
+  const twice = 'The commit lists this path twice, or out of order.';
+  const rewrite = 'Commit the files again with git itself. `git fsck` names the damaged tree.';
+  let records: Set<string> | undefined;
+  const findings: Finding[] = [];
+  for (const { path, oid } of entries) {
+    if (oid === undefined) continue;
+    if (isRecordFile(path)) {
+      records ??= new Set(head.records.map((record) => record.oid + record.path));
+      if (!records.has(oid + path)) findings.push(error('malformed-record', path, twice, rewrite));
+    } else if (isTrustFile(path, registry.data.trustFiles)) {
+      const read = head.contents.get(path);
+      if (read) {
+        if (!isBlob(read, oid)) findings.push(error('unsealed-trust-change', path, twice, rewrite));
+      } else if (isTrustFile(path, head.registry?.data.trustFiles)) {
+        const message = 'This name differs from that of a trust file only in letter case.';
+        findings.push(error('unsealed-trust-change', path, message, 'Remove or rename it.'));
+      } else findings.push(protectedSince(path));
+    }
+  }
+  return findings;
 }
 
 export function takenOnTrust(): Finding {

@@ -107,7 +107,10 @@ export function createLedger(
         ? [record]
         : byId(subjectsOf(record)).filter((target) => target.kind === 'asset' || actionOf(target) === 'quarantine');
     const restored = action === 'retract' ? byConsent(byId(subjectsOf(record)).flatMap(withdrawnBy)) : [];
-    return [...bySubject(targets.flatMap(subjectsOf)), ...restored].some(
+    const cleared = targets.flatMap(subjectsOf);
+    // A working file or a reference has no record of its own. It is the work of whoever cites it.
+    const unsigned = cleared.filter((digest) => !bySubject([digest]).some((work) => rule(work).ok));
+    return [...bySubject(cleared), ...byInput(unsigned), ...restored].some(
       (work) => work.predicate.contributor === signer && rule(work).ok,
     );
   }
