@@ -6,54 +6,55 @@ interface CommandModule {
 }
 
 /** In the order that `--help` shows. A command's code is loaded only when it runs. */
-const COMMANDS: Record<string, () => Promise<CommandModule>> = {
-  // Setting up
-  init: () => import('./commands/init.js'),
-  keygen: () => import('./commands/keygen.js'),
-  contributor: () => import('./commands/contributor.js'),
-  tool: () => import('./commands/tool.js'),
-  seal: () => import('./commands/seal.js'),
-  adopt: () => import('./commands/adopt.js'),
-
-  // At the desk
-  join: () => import('./commands/join.js'),
-  export: () => import('./commands/export.js'),
-  sign: () => import('./commands/sign.js'),
-  watch: () => import('./commands/watch.js'),
-  doctor: () => import('./commands/doctor.js'),
-  vendor: () => import('./commands/vendor.js'),
-  'pre-receive': () => import('./commands/pre-receive.js'),
-  install: () => import('./commands/install.js'),
-
-  // Checking
-  check: () => import('./commands/check.js'),
-  inspect: () => import('./commands/inspect.js'),
-  why: () => import('./commands/why.js'),
-  policy: () => import('./commands/policy.js'),
-  audit: () => import('./commands/audit.js'),
-
-  // Deciding
-  approve: () => import('./commands/approve.js'),
-  waive: () => import('./commands/waive.js'),
-  quarantine: () => import('./commands/quarantine.js'),
-  lift: () => import('./commands/lift.js'),
-  retract: () => import('./commands/retract.js'),
-  consent: () => import('./commands/consent.js'),
-
-  // Releasing
-  release: () => import('./commands/release.js'),
-  verify: () => import('./commands/verify.js'),
-  rollback: () => import('./commands/rollback.js'),
-  diff: () => import('./commands/diff.js'),
-  'keep-release': () => import('./commands/keep-release.js'),
-  pack: () => import('./commands/pack.js'),
-  'verify-pack': () => import('./commands/verify-pack.js'),
-  pin: () => import('./commands/pin.js'),
-  'verify-bundle': () => import('./commands/verify-bundle.js'),
-
-  // Showing
-  report: () => import('./commands/report.js'),
-  stamp: () => import('./commands/stamp.js'),
+const GROUPS: Record<string, Record<string, () => Promise<CommandModule>>> = {
+  'Setting up:': {
+    init: () => import('./commands/init.js'),
+    keygen: () => import('./commands/keygen.js'),
+    contributor: () => import('./commands/contributor.js'),
+    tool: () => import('./commands/tool.js'),
+    seal: () => import('./commands/seal.js'),
+    adopt: () => import('./commands/adopt.js'),
+  },
+  'At the desk:': {
+    join: () => import('./commands/join.js'),
+    export: () => import('./commands/export.js'),
+    sign: () => import('./commands/sign.js'),
+    watch: () => import('./commands/watch.js'),
+    doctor: () => import('./commands/doctor.js'),
+    vendor: () => import('./commands/vendor.js'),
+    'pre-receive': () => import('./commands/pre-receive.js'),
+    install: () => import('./commands/install.js'),
+  },
+  'Checking:': {
+    check: () => import('./commands/check.js'),
+    inspect: () => import('./commands/inspect.js'),
+    why: () => import('./commands/why.js'),
+    policy: () => import('./commands/policy.js'),
+    audit: () => import('./commands/audit.js'),
+  },
+  'Deciding:': {
+    approve: () => import('./commands/approve.js'),
+    waive: () => import('./commands/waive.js'),
+    quarantine: () => import('./commands/quarantine.js'),
+    lift: () => import('./commands/lift.js'),
+    retract: () => import('./commands/retract.js'),
+    consent: () => import('./commands/consent.js'),
+  },
+  'Releasing:': {
+    release: () => import('./commands/release.js'),
+    verify: () => import('./commands/verify.js'),
+    rollback: () => import('./commands/rollback.js'),
+    diff: () => import('./commands/diff.js'),
+    'keep-release': () => import('./commands/keep-release.js'),
+    pack: () => import('./commands/pack.js'),
+    'verify-pack': () => import('./commands/verify-pack.js'),
+    pin: () => import('./commands/pin.js'),
+    'verify-bundle': () => import('./commands/verify-bundle.js'),
+  },
+  'Showing:': {
+    report: () => import('./commands/report.js'),
+    stamp: () => import('./commands/stamp.js'),
+  },
 };
 
 /** The program with the one command that was named, or with all of them. */
@@ -63,10 +64,14 @@ export async function createProgram(name = ''): Promise<Command> {
       'Signed provenance for art assets: sign on export, check on merge, attest the release, gate the deploy.',
     )
     .version(engineVersion())
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .enablePositionalOptions()
     .showHelpAfterError('  fix: Add --help to see what the command takes.')
     .exitOverride();
-  const wanted = Object.hasOwn(COMMANDS, name) ? [name] : Object.keys(COMMANDS);
-  for (const key of wanted) (await COMMANDS[key]?.())?.register(program);
+  const named = Object.values(GROUPS).some((commands) => Object.hasOwn(commands, name));
+  for (const [heading, commands] of Object.entries(GROUPS)) {
+    program.commandsGroup(heading);
+    for (const [key, load] of Object.entries(commands)) if (!named || key === name) (await load()).register(program);
+  }
   return program;
 }
