@@ -15,7 +15,13 @@ jobs:
         node: [20, 24]
     runs-on: ubuntu-latest
     # The tests use Debian's exporters and browser. Ubuntu has Chromium only as a snap.
-    container: node:${{ matrix.node }}-bookworm
+    container:
+      image: node:${{ matrix.node }}-bookworm
+      # The tests of a full disk mount a small one.
+      options: --privileged
+    env:
+      # The corpus is other people's files, and is not in the repository.
+      MADEBY_NO_CORPUS: "1"
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5

@@ -1,4 +1,7 @@
-/** Names each skipped test, and fails the run when MADEBY_NO_SKIP is set, as it is in CI. */
+/**
+ * Names each skipped test, and fails the run when MADEBY_NO_SKIP is set, as it is in CI.
+ * MADEBY_NO_CORPUS excuses the tests of the corpus, on a runner that has no copy of it.
+ */
 export default class SkipReporter {
   onTestRunEnd(modules) {
     const tests = modules.flatMap((module) => [...module.children.allTests()]);
@@ -8,6 +11,7 @@ export default class SkipReporter {
       console.log(`skipped: ${test.fullName} (${test.result().note ?? 'no reason given'})`);
     }
     console.log(`${inState('passed').length} passed, ${inState('failed').length} failed, ${skipped.length} skipped`);
-    if (skipped.length > 0 && process.env.MADEBY_NO_SKIP) process.exitCode = 1;
+    const excused = (test) => process.env.MADEBY_NO_CORPUS && test.result().note === 'needs corpus';
+    if (process.env.MADEBY_NO_SKIP && !skipped.every(excused)) process.exitCode = 1;
   }
 }
