@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { join, join } from 'node:path';
+import { join } from 'node:path';
 import { MadebyError } from '../errors.js';
 import { git, type Repository } from './git.js';
 
