@@ -3,6 +3,7 @@ import { isAi } from '../records/vocabulary.js';
 import type { Attestation, Ledger } from '../trust/ledger.js';
 import type { Registry } from '../trust/registry.js';
 import { type AssetClass, CLASSES, DERIVED_METHODS, type DerivedMethod } from './scales.js';
+import { settle } from './settle.js';
 
 /** What one record claims, followed through its inputs to any depth. */
 export interface Claim {
@@ -76,27 +77,13 @@ function explore(
   return [[...records], ancestors];
 }
 
-/**
- * Gives each ancestor the best (lowest) score that any of its records earns, repeating until nothing improves.
- * All start at Infinity, so records that only vouch for each other in a circle earn nothing.
- */
-function settle(
-  ancestors: Map<string, Ancestor>,
-  score: (record: Attestation, of: (input: Input) => number, self?: string) => number,
-): (input: Input) => number {
-  const scores = new Map<string, number>();
-  const of = (input: Input): number => scores.get(keyOf(input)) ?? Infinity;
-  const deepestFirst = [...ancestors].reverse();
-  for (let improved = true; improved; ) {
-    improved = false;
-    for (const [key, { input, records }] of deepestFirst) {
-      const best = records.reduce((least, record) => Math.min(least, score(record, of, key)), Infinity);
-      if (best >= of(input)) continue;
-      scores.set(key, best);
-      improved = true;
-    }
+/** The ancestors that each record vouches for. */
+function keysByRecord(ancestors: Map<string, Ancestor>): [Attestation, Set<string>][] {
+  const keys = new Map<Attestation, Set<string>>();
+  for (const [key, { records }] of ancestors) {
+    for (const record of records) keys.set(record, (keys.get(record) ?? new Set<string>()).add(key));
   }
-  return of;
+  return [...keys];
 }
 
 function trace(record: Attestation, ledger: Ledger): Claim {
@@ -109,31 +96,43 @@ function trace(record: Attestation, ledger: Ledger): Claim {
   });
 
   // An authoring tool's inputs are evidence and need no record. A transform is only as good as its inputs.
-  const grounding = (step: Attestation, of: (input: Input) => number): number => {
+  const grounding = (step: Attestation): { needs: string[]; own: number } => {
     const { inputs, method } = step.predicate;
-    if (!isTransform(step, registry)) return 0;
-    return (inputs.length > 0 ? inputs.every((input) => of(input) === 0) : method !== undefined) ? 0 : Infinity;
+    if (!isTransform(step, registry)) return { needs: [], own: 0 };
+    return { needs: inputs.map(keyOf), own: inputs.length > 0 || method !== undefined ? 0 : Infinity };
   };
-  const groundOf = settle(ancestors, grounding);
+  const steps = keysByRecord(ancestors);
+  const ground = settle(
+    steps.map(([step, gives]) => ({ gives, ...grounding(step) })),
+    false,
+  );
+  const isGrounded = (step: Attestation): boolean => {
+    const { needs, own } = grounding(step);
+    return own === 0 && needs.every((key) => ground.has(key));
+  };
 
   // Or else one unsigned file mixed into a transform would hide its other inputs from whatever is drawn on top.
-  const broken = [...ancestors.values()].flatMap(({ input, records }) => (groundOf(input) === 0 ? [] : records));
+  const broken = steps.filter(([, gives]) => [...gives].some((key) => !ground.has(key)));
 
   function worst<T>(scale: readonly T[], own: (step: Attestation) => T, unsettled: T): T {
-    const rank = (step: Attestation, of: (input: Input) => number, self?: string): number =>
-      step.predicate.inputs
-        .filter((input) => groundOf(input) === 0 && keyOf(input) !== self)
-        .reduce((most, input) => Math.max(most, of(input)), scale.indexOf(own(step)));
-    const settled = settle(ancestors, (step, of, self) => rank(step, of, self) + grounding(step, groundOf));
-    const start = rank(record, settled) + grounding(record, groundOf);
-    return scale[broken.reduce((most, step) => Math.max(most, rank(step, settled)), start)] ?? unsettled;
+    const needs = (step: Attestation): string[] => step.predicate.inputs.map(keyOf).filter((key) => ground.has(key));
+    const scores = settle(
+      steps
+        .filter(([step]) => isGrounded(step))
+        .map(([step, gives]) => ({ gives, needs: needs(step), own: scale.indexOf(own(step)) })),
+      true,
+    );
+    const rank = (step: Attestation): number =>
+      needs(step).reduce((most, key) => Math.max(most, scores.get(key) ?? Infinity), scale.indexOf(own(step)));
+    const start = grounded ? rank(record) : Infinity;
+    return scale[broken.reduce((most, [step]) => Math.max(most, rank(step)), start)] ?? unsettled;
   }
 
-  const grounded = grounding(record, groundOf) === 0;
+  const grounded = isGrounded(record);
   return {
     record,
     grounded,
-    gap: grounded ? undefined : record.predicate.inputs.find((input) => groundOf(input) !== 0),
+    gap: grounded ? undefined : record.predicate.inputs.find((input) => !ground.has(keyOf(input))),
     class: worst(CLASSES, ownClass, 'C'),
     method: declaredAi(lineage, registry) ?? worst(DERIVED_METHODS, (step) => ownMethod(step, registry), 'unknown'),
     chain,

@@ -135,3 +135,18 @@ test('AI, class and quarantine reach down a chain of 5,000 transforms', async ()
   });
   expect((await judge(chain)).codes).toEqual(['unattested']);
 });
+
+test('a record with many subjects that cites them all is not read again for each', async () => {
+  const names = Array.from({ length: 300 }, (_, at) => `${at}.png`);
+  const knot = { ...made('0.png', { from: names }), subjects: names.flatMap((name) => made(name).subjects) };
+  const { inputs } = knot.predicate;
+  let reads = 0;
+  Object.defineProperty(knot.predicate, 'inputs', {
+    get() {
+      reads++;
+      return inputs;
+    },
+  });
+  await judge([knot, made('a.png', { from: names })]);
+  expect(reads).toBeLessThan(names.length);
+});
