@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import spawn from 'cross-spawn';
 import { expect, test } from 'vitest';
-import { ROOT, scratch } from '../support/needs.js';
+import { needs, ROOT, scratch } from '../support/needs.js';
 import { generatedPng, NODE, png, Studio } from '../support/studio.js';
 
 const INSTALL_TIMEOUT = 900_000;
@@ -95,4 +95,12 @@ test('installed from its tarball, it does the whole job', { timeout: INSTALL_TIM
 
 test('installed from a git URL, it does the whole job', { timeout: INSTALL_TIMEOUT }, () => {
   runMainJob(installFrom(`git+${pathToFileURL(freshCheckout())}`));
+});
+
+test('installed globally from a git URL, the command works', { timeout: INSTALL_TIMEOUT }, (context) => {
+  needs(context, 'posix');
+  const prefix = scratch();
+  npm(prefix, 'install', '--global', '--prefix', prefix, `git+${pathToFileURL(freshCheckout())}`);
+  const { dir: cwd, env } = new Studio();
+  expect(run(join(prefix, 'bin/madeby'), ['check'], { cwd, env })).toContain('Passed');
 });
