@@ -145,7 +145,7 @@ function licensesOf(file: ScannedFile, claims: Claim[], lineage: Attestation[], 
   const licenses = collect(lineage, ({ predicate: { license, licenseExpires } }) =>
     license || licenseExpires ? [{ expression: license ?? NO_ASSERTION, expires: licenseExpires }] : [],
   );
-  const stated = claims.some(({ record }) => record.predicate.license);
+  const stated = claims.some(({ record }) => record.predicate.license && record.by.inScope(file.path));
   const fromReuse = [...(file.license && !stated ? [file.license] : []), ...inheritedReuse(claims, scene)];
   return fromReuse.length === 0
     ? licenses

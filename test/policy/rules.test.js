@@ -170,6 +170,13 @@ describe('rights', () => {
     ['a source with no licence', bought(), free, ['license-not-allowed']],
     ['from a REUSE file', [adopted('a.png')], free, ['license-not-allowed'], { license: 'GPL-3.0-only' }],
     ['a record outranks it', [made('a.png', { license: 'MIT' })], free, [], { license: 'GPL-3.0-only' }],
+    [
+      'but not one from outside its scope',
+      [adopted('a.png'), made('a.png', { by: 'scoped-1', license: 'MIT' })],
+      free,
+      ['license-not-allowed'],
+      { license: 'GPL-3.0-only' },
+    ],
     ['an unreadable one', [drawn], '', ['license-unreadable?'], { licenseProblem: 'a cause.' }],
     ['a term in force', bought(term), '', []],
     ['on its last day', bought(term), '', ['expiring?'], { today: '2030-07-01' }],
