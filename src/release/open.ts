@@ -6,6 +6,7 @@ import type { Ledger } from '../trust/ledger.js';
 import { requireFolder } from './folders.js';
 import { type ReleaseSummary, summarise } from './identity.js';
 import { ruleOnReleaser } from './in-time.js';
+import { judgeListingPolicy } from './known-policy.js';
 import { RELEASE_RECORD } from './manifest.js';
 import { readCarried, readManifest, readReleaseRecord } from './read.js';
 import type { Manifest } from './schema.js';
@@ -74,6 +75,7 @@ export async function judgeRelease(root: string, store: TrustedStore): Promise<O
   const verdict = toVerdict(assets.length, [
     ...store.findings,
     ...retractions(record, store.ledger),
+    ...judgeListingPolicy(manifest, store),
     ...carried.findings,
     ...assets.flatMap(({ findings }) => findings),
     ...(await judgeShipped(manifest.files, assets, scene)),

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { pipeline, shippingStudio } from '../release/shipping.js';
 import { day, png, Studio, sha256 } from '../support/studio.js';
 
 const REGISTRY = '.provenance/registry.yml';
@@ -133,4 +134,18 @@ test('a revocation that would end a quarantine or a withdrawal says so', () => {
   studio.commit();
   studio.branch().ok('contributor', 'revoke', 'lead-1', '--reason', 'key stolen');
   expect(studio.pullRequest().warnings).toEqual(records.sort().map((record) => `revoked-signer ${record}`));
+});
+
+test("a release made under a branch's own policy does not deploy, and one under an earlier policy does", async () => {
+  const studio = shippingStudio();
+  const { release, verify } = pipeline(studio);
+  await release('1');
+  studio.branch().write(POLICY, 'version: 1\nassets: {exclude: [hidden]}\n');
+  studio.write('hidden/unsigned.png');
+  studio.commit();
+  expect(await release('2')).toMatchObject({ ok: true, checked: 1 });
+  studio.git('checkout', 'main');
+  studio.policy('extends: [human-only]');
+  expect((await verify('1')).errors).toEqual([]);
+  expect((await verify('2')).errors).toEqual([`unsealed-trust-change ${POLICY}`]);
 });
