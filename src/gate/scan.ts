@@ -20,8 +20,9 @@ export interface Scan {
   findings: Finding[];
 }
 
-export interface RunningScan {
-  finish(): Promise<Scan>;
+/** Workers are at it already. The caller may do other work, and then calls one of these. */
+export interface Running<T> {
+  finish(): Promise<T>;
   cancel(): void;
 }
 
@@ -47,14 +48,13 @@ function toScan(outcomes: readonly Outcome[], { classify }: Selection): Scan {
   return scan;
 }
 
-/** Sets the workers going, so that the caller can do other work before it calls `finish` or `cancel`. */
 export function startScan(
   snapshot: Snapshot,
   entries: readonly Entry[],
   selection: Selection,
   options: ScanOptions = {},
   cache?: ScanCache,
-): RunningScan {
+): Running<Scan> {
   const recalled: Outcome[] = [];
   const unread: Candidate[] = [];
   for (const { path, kind, oid } of entries) {
@@ -99,12 +99,12 @@ export async function scanFiles(
 }
 
 /** Digests alone, and word of each link and LFS pointer. For a build, whose every file counts. */
-export function hashEntries(
+export function startHashing(
   snapshot: Snapshot,
   entries: readonly Entry[],
   options: PoolOptions = {},
-): Promise<Outcome[]> {
+): Running<Outcome[]> {
   const candidates = entries.map(({ path, kind, oid }) => ({ path, kind, oid, named: true }));
   fetchMissing(snapshot, candidates);
-  return new ScanPool({ snapshot }, candidates, options).finish();
+  return new ScanPool({ snapshot }, candidates, options);
 }

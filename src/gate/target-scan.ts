@@ -1,6 +1,6 @@
 import type { Policy } from '../policy/load.js';
 import type { Entry } from '../snapshot/snapshot.js';
-import { type RunningScan, type Scan, type ScanOptions, scanAssets, startScan } from './scan.js';
+import { type Running, type Scan, type ScanOptions, scanAssets, startScan } from './scan.js';
 import { openScanCache } from './scan-cache.js';
 import type { Target } from './target.js';
 
@@ -27,9 +27,9 @@ export function scanTarget({ head }: Target, listed: Entry[], options: TargetSca
   const entries = only ? listed.filter(({ path }) => only(path)) : listed;
   // Commits and staged files are always read from git, so no verdict on them rests on the cache.
   const cached = head.kind === 'worktree' && options.cache !== false && options.inspect !== false && !only;
-  let running: { policy: Policy; scan: RunningScan } | undefined;
+  let running: { policy: Policy; scan: Running<Scan> } | undefined;
 
-  function start(policy: Policy): RunningScan {
+  function start(policy: Policy): Running<Scan> {
     if (running?.policy === policy) return running.scan;
     running?.scan.cancel();
     const cache = cached ? openScanCache(head.repository, policy.inspection) : undefined;

@@ -1,6 +1,7 @@
 // The build folder: what is in it, how it differs from a manifest, and whether a signed "no" names any of it.
 import { judgeFiles } from '../gate/judge.js';
-import { hashEntries, type ScanOptions } from '../gate/scan.js';
+import { type Running, type ScanOptions, startHashing } from '../gate/scan.js';
+import type { Outcome } from '../gate/scan-batch.js';
 import type { Code } from '../policy/codes.js';
 import type { ScannedFile, Scene } from '../policy/facts.js';
 import { error, type Finding } from '../policy/finding.js';
@@ -15,12 +16,20 @@ export interface Build {
   findings: Finding[];
 }
 
-export async function readBuild(root: string, { onProgress }: ScanOptions): Promise<Build> {
+export async function startReadingBuild(root: string, { onProgress }: ScanOptions): Promise<Running<Build>> {
   const snapshot: Snapshot = { kind: 'folder', root };
-  const entries = await listEntries(snapshot);
+  const hashing = startHashing(snapshot, await listEntries(snapshot), { onProgress });
+  return { finish: async () => toBuild(await hashing.finish()), cancel: () => hashing.cancel() };
+}
+
+export async function readBuild(root: string, options: ScanOptions): Promise<Build> {
+  return (await startReadingBuild(root, options)).finish();
+}
+
+function toBuild(outcomes: readonly Outcome[]): Build {
   const files = new Map<string, ShippedFile>();
   const findings: Finding[] = [];
-  for (const outcome of await hashEntries(snapshot, entries, { onProgress })) {
+  for (const outcome of outcomes) {
     const path = outcome.path.normalize('NFC');
     if (outcome.is !== 'asset') {
       const message = 'The build holds a link, and what it points to could change after the release.';

@@ -5,7 +5,7 @@ import { isWithin, requireFolder } from './folders.js';
 import { checkEnvironment, judgeEnvironment } from './identity.js';
 import { judgeRelease, requireRelease } from './open.js';
 import type { ReleaseVerdict } from './release.js';
-import { compareBuild, readBuild } from './shipped.js';
+import { compareBuild, startReadingBuild } from './shipped.js';
 import { openStore, type TrustOptions } from './store.js';
 
 export interface VerifyOptions extends TrustOptions, ScanOptions {
@@ -30,12 +30,18 @@ export async function verify(options: VerifyOptions): Promise<ReleaseVerdict> {
       fix,
     });
   }
-  const { verdict, signed } = await judgeRelease(root, await openStore(options, [root, build]));
-  if (!signed) return verdict;
-  const findings = [
-    ...verdict.findings,
-    ...judgeEnvironment(signed.manifest, environment),
-    ...compareBuild(await readBuild(build, options), signed.manifest.files),
-  ];
-  return { ...toVerdict(verdict.checked, findings), release: signed.summary };
+  // Workers hash the build while this thread judges the release.
+  const reading = await startReadingBuild(build, options);
+  try {
+    const { verdict, signed } = await judgeRelease(root, await openStore(options, [root, build]));
+    if (!signed) return verdict;
+    const findings = [
+      ...verdict.findings,
+      ...judgeEnvironment(signed.manifest, environment),
+      ...compareBuild(await reading.finish(), signed.manifest.files),
+    ];
+    return { ...toVerdict(verdict.checked, findings), release: signed.summary };
+  } finally {
+    reading.cancel();
+  }
 }

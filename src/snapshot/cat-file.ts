@@ -34,19 +34,22 @@ export class CatFile {
     return gitFailure('cat-file', `${cause} ${this.complaint}`);
   }
 
-  /** Waits until at least `length` bytes are pending. */
-  async fill(length: number): Promise<void> {
-    const pieces = this.pending.length > 0 ? [this.pending] : [];
-    for (let filled = this.pending.length; filled < length; ) {
-      const next = await this.output.next();
-      if (next.done) {
-        await this.closed;
-        throw this.failure();
-      }
-      pieces.push(next.value);
-      filled += next.value.length;
+  /** Waits for git to write more. */
+  async fill(): Promise<void> {
+    const next = await this.output.next();
+    if (next.done) {
+      await this.closed;
+      throw this.failure();
     }
-    this.pending = pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces);
+    this.pending = this.pending.length === 0 ? next.value : Buffer.concat([this.pending, next.value]);
+  }
+
+  async takeInto(buffer: Buffer): Promise<Buffer> {
+    for (let filled = 0; filled < buffer.length; ) {
+      if (this.pending.length === 0) await this.fill();
+      filled += this.take(buffer.length - filled).copy(buffer, filled);
+    }
+    return buffer;
   }
 
   /** Up to `length` of the pending bytes. They are never overwritten. */

@@ -124,11 +124,12 @@ export async function visitContents<E extends Entry>(
   }
   if (snapshot.kind !== 'folder') {
     const oids = stored.map((entry) => entry.oid as string);
-    await readObjects(snapshot.repository, oids, MAX_BUFFERED_BYTES, (index, object) => {
+    const visitObject = (index: number, object: Buffer | LargeObject): void | Promise<void> => {
       const use: Use = (content) => visit(stored[index] as E, content);
       const follow: Use = (content) => followPointer(reading, content, use);
       return Buffer.isBuffer(object) ? follow(hashBytes(object)) : spill(reading, object, follow);
-    });
+    };
+    await readObjects(snapshot.repository, oids, MAX_BUFFERED_BYTES, visitObject, (size) => room(reading, size));
   }
   spare = reading.buffer;
 }

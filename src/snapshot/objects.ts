@@ -39,7 +39,7 @@ async function lendLarge(
   let left = size;
   async function* chunks(): AsyncGenerator<Buffer> {
     while (left > 0) {
-      await git.fill(1);
+      if (git.pending.length === 0) await git.fill();
       const chunk = git.take(left);
       left -= chunk.length;
       yield chunk;
@@ -49,12 +49,16 @@ async function lendLarge(
   for await (const _skipped of chunks());
 }
 
-/** Visits blobs in the order asked for: whole up to `maxBytes`, and as a stream beyond that. */
+/**
+ * Visits blobs in the order asked for: whole up to `maxBytes`, and as a stream beyond that. A caller that keeps no
+ * bytes can lend the `room` in which an object's pieces are joined.
+ */
 export async function readObjects(
   repository: Repository,
   oids: readonly string[],
   maxBytes: number,
   visit: (index: number, object: Buffer | LargeObject) => void | Promise<void>,
+  room: (size: number) => Buffer = Buffer.allocUnsafe,
 ): Promise<void> {
   if (oids.length === 0) return;
   const git = takeWaiting(repository) ?? new CatFile(repository);
@@ -62,17 +66,16 @@ export async function readObjects(
     git.ask(oids);
     // Each answer is "OID blob SIZE", a line break, the content and a line break. Most are pending before they are needed.
     for (const [index, oid] of oids.entries()) {
-      while (!git.pending.includes(10)) await git.fill(git.pending.length + 1);
+      while (!git.pending.includes(10)) await git.fill();
       const header = git.take(git.pending.indexOf(10) + 1).toString('latin1');
       if (!header.startsWith(`${oid} blob `)) throw git.failure(`the object ${oid} is missing.`);
       const size = Number(header.slice(`${oid} blob `.length));
       if (size > maxBytes) await lendLarge(git, size, (object) => visit(index, object));
       else {
-        if (git.pending.length < size) await git.fill(size);
-        const visiting = visit(index, git.take(size));
+        const visiting = visit(index, git.pending.length >= size ? git.take(size) : await git.takeInto(room(size)));
         if (visiting) await visiting;
       }
-      if (git.pending.length === 0) await git.fill(1);
+      if (git.pending.length === 0) await git.fill();
       git.take(1);
     }
   } catch (error) {
