@@ -41,7 +41,7 @@ mkdirSync(dist);
 await build({
   ...forNode,
   entryPoints: {
-    madeby: 'src/cli/launch.ts',
+    main: 'src/cli/main.ts',
     worker: 'src/gate/scan-worker.ts',
     index: 'src/index.ts',
     action: 'src/action/main.ts',
@@ -52,6 +52,14 @@ await build({
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },
+});
+// On its own, so that starting the command reads one small file.
+await build({
+  ...forNode,
+  entryPoints: { madeby: 'src/cli/launch.ts' },
+  outdir: dist,
+  format: 'esm',
+  external: ['./main.js'],
 });
 // The same command as one function in one script, for src/cli/compiled.ts.
 const desk = await build({

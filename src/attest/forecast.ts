@@ -23,9 +23,17 @@ export async function forecast(
 ): Promise<Finding[]> {
   const complete = trust.records.length <= MAX_RECORDS_READ;
   const entries = [...(complete ? trust.records : []), ...written.map((path): Entry => ({ path, kind: 'file' }))];
-  const { records } = await readRecords({ kind: 'worktree', repository }, entries, trust.registry.project, true);
+  const fresh = new Set(written);
+  const mayWait = (path: string): boolean => !fresh.has(path);
+  const { records, shelf } = await readRecords(
+    { kind: 'worktree', repository },
+    entries,
+    trust.registry.project,
+    true,
+    mayWait,
+  );
   const today = dayOf(new Date());
-  const ledger = createLedger(records, trust.authority, today);
+  const ledger = createLedger(records, trust.authority, today, shelf);
   const gated = files.filter(({ path }) => !isAbsolute(path) && trust.policy.classify(path) !== 'excluded');
   const assets = await judgeFiles(gated, { policy: trust.policy, ledger, stage: 'merge', today });
   const findings = assets.flatMap((asset) => asset.findings).filter(({ code }) => complete || SELF_EVIDENT.test(code));

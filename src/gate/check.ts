@@ -4,6 +4,7 @@ import { soften } from '../policy/evaluate.js';
 import type { Asset, Scene } from '../policy/facts.js';
 import { isError, toVerdict, type Verdict } from '../policy/finding.js';
 import type { Stage } from '../policy/scales.js';
+import { closeObjects } from '../snapshot/objects.js';
 import { judgeAuthor } from './author.js';
 import { type Evidence, gatherEvidence } from './evidence.js';
 import { impactOf } from './impact.js';
@@ -67,6 +68,7 @@ export async function assess(options: GateOptions = {}): Promise<Assessment> {
     ...(await judgeRelicensed(target, scene, inShard)),
     ...impact.filter(({ code, path }) => !reported.has(`${code} ${path}`)),
   ];
+  if (!options.repository) await closeObjects(target.repository);
   const verdict = { ...toVerdict(assets.length, findings), ...(shard && { shard }) };
   return { ...evidence, verdict, assets, target, scene };
 }

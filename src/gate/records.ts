@@ -8,8 +8,9 @@ import type { Shelf, StoredRecord } from '../trust/ledger.js';
 import { createShelf } from './shelf.js';
 import { provenancePath } from './trust.js';
 
-/** Fewer records than this are parsed in less time than it takes to start git. */
+/** A few small records are parsed in no time. An adoption's are few, but each has a thousand subjects. */
 export const MIN_SHELVED = 200;
+const LARGE_RECORD_BYTES = 32 * 1024;
 
 export interface RecordSet {
   records: StoredRecord[];
@@ -60,12 +61,14 @@ export async function readRecords(
 ): Promise<RecordSet> {
   const parse = (path: string, bytes: Buffer): StoredRecord[] =>
     [toRecord(path, bytes, project, admitted)].filter((result) => 'kind' in result);
-  const shelf = mayWait && entries.length >= MIN_SHELVED ? createShelf(project, parse) : undefined;
+  const shelf = mayWait && createShelf(project, parse);
+  const worthShelving = (content: SmallFile): content is Buffer =>
+    typeof content !== 'string' && (entries.length >= MIN_SHELVED || content.length > LARGE_RECORD_BYTES);
   const set: RecordSet = { records: [], findings: [], shelf };
   await readSmallFiles(snapshot, entries, MAX_RECORD_BYTES, (entry, content) => {
     if (content === 'absent') return;
     const path = provenancePath(snapshot, entry);
-    if (typeof content !== 'string' && mayWait?.(path) && shelf?.put(path, content)) return;
+    if (worthShelving(content) && mayWait?.(path) && shelf?.put(path, content)) return;
     const result = toRecord(path, content, project, admitted);
     if ('kind' in result) set.records.push(result);
     else set.findings.push(result);

@@ -105,3 +105,15 @@ test('a change among many records is judged as if all had been parsed', async ()
   // Enough questions make the ledger parse everything, and its answers stay the same.
   for (let n = 0; n < 3000; n++) expect(change.ledger.attestations(subject(`${n % 9}.png`).digest)).toHaveLength(1);
 });
+
+test('a large record waits even among few, and still vouches for its files', async () => {
+  const studio = new Studio();
+  const subjects = Array.from({ length: 400 }, (_, n) => ({ name: `${n}.png`, digest: { sha256: sha256(png(n)) } }));
+  const record = studio.forge('asset', subjects);
+  studio.commit();
+  studio.write('copy.png', png(399));
+  studio.git('add', '.');
+  const { verdict, ledger } = await assess({ cwd: studio.dir, staged: true });
+  expect(verdict).toEqual({ ok: true, checked: 1, findings: [] });
+  expect(ledger.unshelved.map(({ path }) => path)).not.toContain(record);
+});
