@@ -29,5 +29,5 @@ cases:
     errors: [unattested]
   - name: Signed source art passes
     path: art/hero.png
-    steps: [{tool: krita}]
+    steps: [{ tool: krita }]
     errors: []

@@ -32,5 +32,5 @@ cases:
     errors: [unattested]
   - name: Signed source art passes
     path: Assets/Art/hero.png
-    steps: [{tool: krita}]
+    steps: [{ tool: krita }]
     errors: []

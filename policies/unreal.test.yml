@@ -23,5 +23,5 @@ cases:
     errors: [unattested]
   - name: Signed source art passes
     path: RawContent/Hero/T_Hero.png
-    steps: [{tool: krita}]
+    steps: [{ tool: krita }]
     errors: []

@@ -59,7 +59,9 @@ export async function why(names: readonly string[], context: Context): Promise<E
     subjects.push(...(await recorded(typed, project, assessment)));
   const errors = assessment.findings.filter(isError).length;
   if (errors > 0)
-    context.notify?.(`The records or trust files block a merge too, with ${plural(errors, 'error')}. Run: madeby check`);
+    context.notify?.(
+      `The records or trust files block a merge too, with ${plural(errors, 'error')}. Run: madeby check`,
+    );
   return explain(subjects, assessment.scene, assessment.target.head);
 }
 
