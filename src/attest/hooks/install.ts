@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { MadebyError } from '../../errors.js';
 import { git, type Repository } from '../../snapshot/git.js';
 import { writeFileAtomic } from '../../write-file.js';
-import { callingLine, type HookName, launcherScript, MARK, wrapperScript } from './scripts.js';
+import { callingLines, type HookName, launcherScript, MARK, wrapperScript } from './scripts.js';
 
 export interface InstalledHook {
   name: HookName;
@@ -49,15 +49,14 @@ export function hasHook(repository: Repository): boolean {
   return existsSync(launcherFile(repository)) && callsMadeby(locateHook(repository));
 }
 
-/** A shell script gets one more line and stays where it is, because many find their work from their own path. */
-function addLine(file: string, husky: boolean, name: HookName): boolean {
+/** A shell script gets the call at its top and stays where it is, because many find their work from their own path. */
+function addCall(file: string, husky: boolean, name: HookName): boolean {
   const stats = lstatSync(file);
-  // Two pre-receive hooks must each be given the input, which takes a wrapper.
-  if (name === 'pre-receive' || !stats.isFile() || !(husky || isRunnable(file))) return false;
+  if (!stats.isFile() || !(husky || isRunnable(file))) return false;
   const text = readFileSync(file, 'latin1');
   const shebang = SHELL.exec(text)?.[0] ?? '';
   if (!shebang && !husky) return false;
-  const edited = `${shebang}${callingLine(name)}\n${text.slice(shebang.length)}`;
+  const edited = `${shebang}${callingLines(name)}\n${text.slice(shebang.length)}`;
   writeFileAtomic(file, Buffer.from(edited, 'latin1'), { mode: stats.mode });
   return true;
 }
@@ -86,7 +85,7 @@ export function installHook(repository: Repository, madeby: readonly string[]): 
   }
   writeFileAtomic(launcherFile(repository), launcherScript(name, madeby));
   const occupied = lstatSync(file, { throwIfNoEntry: false }) !== undefined;
-  if (occupied && (callsMadeby(place) || addLine(file, husky, name))) return { name, file };
+  if (occupied && (callsMadeby(place) || addCall(file, husky, name))) return { name, file };
   const isOurs = occupied && existsSync(file) && readFileSync(file, 'latin1') === wrapperScript(name);
   const kept = occupied && !isOurs ? setAside(file) : undefined;
   writeFileAtomic(file, wrapperScript(name), { mode: 0o755 });

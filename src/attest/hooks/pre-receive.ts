@@ -5,6 +5,7 @@ import type { Verdict } from '../../policy/finding.js';
 import { PROVENANCE } from '../../records/record.js';
 import { findCommit, git, gitQuery, openRepository, type Repository } from '../../snapshot/git.js';
 import { findForkPoints } from '../../snapshot/history.js';
+import { shellWord } from '../../text.js';
 
 export type RefOutcome = { ref: string } & ({ verdict: Verdict } | { refusal: MadebyError } | { skipped: string });
 
@@ -32,6 +33,12 @@ function parseUpdates(input: string): Update[] {
   });
 }
 
+/** A push to a symbolic ref, such as a `master` that was kept for `main`, moves the ref that it names. */
+function followed(repository: Repository, { ref, object }: Update): Update {
+  const target = ref.startsWith('refs/') ? gitQuery(repository, ['symbolic-ref', '--quiet', ref]) : undefined;
+  return { ref: target ?? ref, object };
+}
+
 function findTrunk(repository: Repository): Trunk {
   const ref = gitQuery(repository, ['symbolic-ref', '--quiet', 'HEAD']);
   const tip = ref && findCommit(repository, ref);
@@ -47,7 +54,7 @@ function isSetUp(repository: Repository, commit: string | undefined): boolean {
 }
 
 function blocked(ref: string, message: string): MadebyError {
-  const fix = `If that is intended, the server's owner runs: git config --add ${UNGATED} ${ref}`;
+  const fix = `If that is intended, the server's owner runs: git config --add ${UNGATED} ${shellWord(ref)}`;
   return new MadebyError('blocked', message, { fix });
 }
 
@@ -78,7 +85,9 @@ async function judge(repository: Repository, { ref, object }: Update, trunk: Tru
 /** Judges each branch and tag of a push. Git's environment leads to the objects that it still holds in quarantine. */
 export async function judgePush(cwd: string, input: string): Promise<RefOutcome[]> {
   const repository = openRepository(cwd);
-  const updates = parseUpdates(input).filter(({ ref }) => /^refs\/(heads|tags)\//.test(ref));
+  const updates = parseUpdates(input)
+    .map((update) => followed(repository, update))
+    .filter(({ ref }) => /^refs\/(heads|tags)\//.test(ref));
   if (updates.length === 0) return [];
   const trunk = findTrunk(repository);
   const isUngated = pathMatcher(

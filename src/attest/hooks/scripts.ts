@@ -5,17 +5,23 @@ export type HookName = 'pre-commit' | 'pre-receive';
 export const MARK = '# added by madeby';
 
 /** It does nothing in a clone that has not installed the hook, so it is safe to commit. */
-export function callingLine(name: HookName): string {
-  const feed = name === 'pre-receive' ? `printf '%s\\n' "$updates" | ` : '';
+export function callingLines(name: HookName): string {
   const launcher = `madeby_hook="$(git rev-parse --git-common-dir)/madeby/${name}"`;
-  return `${launcher}; if [ -f "$madeby_hook" ]; then ${feed}sh "$madeby_hook" || exit; fi ${MARK}`;
+  const call = (feed: string): string =>
+    `${launcher}; if [ -f "$madeby_hook" ]; then ${feed}sh "$madeby_hook" || exit; fi ${MARK}`;
+  if (name === 'pre-commit') return call('');
+  // The input can be read only once, so it is put back for the rest of the script.
+  return `madeby_updates=$(cat) || exit
+${call(`printf '%s\\n' "$madeby_updates" | `)}
+exec <<MADEBY_UPDATES || exit
+$madeby_updates
+MADEBY_UPDATES`;
 }
 
 export function wrapperScript(name: HookName): string {
-  const [read, feed] = name === 'pre-receive' ? ['updates=$(cat)\n', `printf '%s\\n' "$updates" | `] : ['', ''];
   return `#!/bin/sh
-${read}${callingLine(name)}
-if [ -x "$0.before-madeby" ]; then ${feed}"$0.before-madeby" "$@"; fi
+${callingLines(name)}
+if [ -x "$0.before-madeby" ]; then "$0.before-madeby" "$@"; fi
 `;
 }
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -110,11 +110,52 @@ test('a server whose HEAD names no branch fails closed', () => {
 });
 
 test("the server's own hook still gets the input, and its say", () => {
-  const prepare = (server) =>
-    chmodSync(server.path(server.write('hooks/pre-receive', '#!/bin/sh\n! grep refs/heads/secret\n')), 0o755);
+  const prepare = (server) => {
+    chmodSync(server.path(server.write('own-hook', '#!/bin/sh\n! grep refs/heads/secret\n')), 0o755);
+    symlinkSync('../own-hook', server.path('hooks/pre-receive'));
+  };
   const { push } = hosted({ prepare });
   push('main');
   expect(() => push('main:secret')).toThrow('declined');
+});
+
+test('a shell hook that finds its work by its own name goes on finding it', () => {
+  const hooks = {
+    'hooks/pre-receive': '#!/bin/sh\nfor hook in "$0".d/*; do [ ! -x "$hook" ] || "$hook" || exit; done\n',
+    'hooks/pre-receive.d/protect': "#!/bin/sh\n! grep -F 'refs/heads/$secret'\n",
+  };
+  const prepare = (server) => {
+    for (const [path, text] of Object.entries(hooks)) chmodSync(server.path(server.write(path, text)), 0o755);
+  };
+  const { studio, server, push } = hosted({ prepare });
+  server.ok('install', 'hooks');
+  push('main');
+  expect(() => push('main:copy', 'main:$secret')).toThrow('declined');
+  studio.write('a.png');
+  studio.commit();
+  expect(() => push('main')).toThrow('unattested');
+});
+
+test('another name for the default branch is the default branch', () => {
+  const { studio, server, push } = hosted();
+  server.git('config', 'receive.denyDeleteCurrent', 'ignore');
+  studio.draw('a.png');
+  const tip = studio.commit();
+  push('main');
+  for (const alias of ['refs/heads/master', 'refs/aliases/trunk']) {
+    server.git('symbolic-ref', alias, 'refs/heads/main');
+    expect(() => push('--force', `main~1:${alias}`)).toThrow('record-changed');
+    expect(() => push(`:${alias}`)).toThrow('Deleting the default branch');
+  }
+  expect(server.git('rev-parse', 'main')).toBe(tip);
+});
+
+test("a ref's name stays one word in the command that the server's owner is given", () => {
+  const { studio, push } = hosted();
+  push('main');
+  studio.git('switch', '--orphan', 'pages');
+  studio.commit();
+  expect(() => push('pages:refs/heads/a;$(id)')).toThrow("madeby.ungated 'refs/heads/a;$(id)'");
 });
 
 test("the GitLab job's script blocks and passes a merge request", () => {
