@@ -105,7 +105,8 @@ export async function fetchLfsObjects(
   wanted: readonly Pointer[],
   token?: string,
 ): Promise<void> {
-  const pointers = [...new Map(wanted.map((pointer) => [pointer.sha256, pointer])).values()];
+  // A server may refuse a false size, and a pointer that gives one must not answer for the others to its object.
+  const pointers = [...new Map(wanted.map((pointer) => [`${pointer.sha256} ${pointer.size}`, pointer])).values()];
   for (let start = 0; start < pointers.length; start += BATCH_SIZE) {
     const server = serverOf(repository, token);
     const batch = pointers.slice(start, start + BATCH_SIZE);
@@ -113,7 +114,7 @@ export async function fetchLfsObjects(
     const work = async (): Promise<void> => {
       for (let pointer = batch.pop(); pointer; pointer = batch.pop()) {
         const { sha256 } = pointer;
-        const link = offers.find(({ oid }) => oid === sha256)?.actions?.download;
+        const link = offers.find(({ oid, actions }) => oid === sha256 && actions?.download)?.actions?.download;
         if (!link) continue;
         const { authorization, url } = server;
         const headers = new Headers(link.header);

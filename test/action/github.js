@@ -45,6 +45,8 @@ export class GitHub {
   lfs = new Map();
   requests = [];
   readOnly = false;
+  /** The LFS server refuses an object that is asked for with another size. */
+  checksSizes = false;
   viewer = BOT;
   /** Requests whose path matches get a 503. */
   down;
@@ -104,11 +106,12 @@ export class GitHub {
   /** `storage` names another host for the content, as GitHub has. */
   batch({ objects }) {
     if (objects.length > 100) return json({ message: 'More than 100 objects specified.' }, 413);
-    const offer = (oid) =>
-      this.lfs.has(oid)
-        ? { actions: { download: { href: `${this.storage ?? this.url}/storage/${oid}` } } }
-        : { error: { code: 404, message: 'Object does not exist on the server' } };
-    return json({ objects: objects.map(({ oid, size }) => ({ oid, size, ...offer(oid) })) });
+    const offer = (oid, size) => {
+      if (!this.lfs.has(oid)) return { error: { code: 404, message: 'Object does not exist on the server' } };
+      if (this.checksSizes && this.lfs.get(oid).length !== size) return { error: { code: 422, message: 'Wrong size' } };
+      return { actions: { download: { href: `${this.storage ?? this.url}/storage/${oid}` } } };
+    };
+    return json({ objects: objects.map(({ oid, size }) => ({ oid, size, ...offer(oid, size) })) });
   }
 
   git({ method, headers }, url, input) {

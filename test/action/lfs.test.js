@@ -94,6 +94,16 @@ test('an object that was never uploaded is reported, and wrong bytes or an outag
   expect(await github.run(event)).toMatchObject({ status: 3, failure: expect.stringContaining('answered 503') });
 });
 
+test('a second pointer with a false size does not keep an object from being inspected', async () => {
+  const { studio, github } = await hosted();
+  const file = pointTo(studio, 'hero.png', generatedPng(1));
+  store(github, file);
+  github.checksSizes = true;
+  studio.write('later.png', studio.read('hero.png').replace(/size \d+/, 'size 99999'));
+  const { errors } = await github.run(github.pullRequest());
+  expect(errors).toContain('ai-marker hero.png');
+});
+
 test('a check of the whole tree fetches an unchanged object only when the policy demands inspection', async () => {
   const { studio, github, downloads } = await hosted();
   store(github, pointTo(studio, 'new.png'));
