@@ -68,6 +68,10 @@ function copyInto(folder: string, root: string, entries: readonly Entry[]): void
 function outOfScope(file: ScannedFile, scene: Scene): Finding[] {
   const place = { path: file.path, rules: [] };
   const verdicts = claimsOf(file, scene.ledger).map((claim) => inScope(claim, place, scene));
+  if (verdicts.length === 0)
+    return [
+      error('unattested', file.path, 'Its record no longer counts.', 'Ask the vendor to sign it, or take it out.'),
+    ];
   return verdicts.some((findings) => findings.length === 0) ? [] : verdicts.flat();
 }
 

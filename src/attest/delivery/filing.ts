@@ -3,7 +3,7 @@ import { dirname, join, posix } from 'node:path';
 import { MadebyError } from '../../errors.js';
 import { scanFiles } from '../../gate/scan.js';
 import type { ScannedFile } from '../../policy/facts.js';
-import { findCommit } from '../../snapshot/git.js';
+import { findCommit, git, type Repository } from '../../snapshot/git.js';
 import { type Entry, listChanges, listEntries } from '../../snapshot/snapshot.js';
 import type { Project } from '../project.js';
 
@@ -22,6 +22,12 @@ function requirePlainPlace(root: string, path: string): void {
   }
 }
 
+/** Git reports no edit of a file that is marked assume-unchanged or skip-worktree. Only the others have the tag H. */
+function overlooked(repository: Repository, under: string[]): string[] {
+  const rows = git(repository, ['ls-files', '-z', '-v', '--', ...under]).split('\0');
+  return rows.filter((row) => !row.startsWith('H ')).map((row) => row.slice(2));
+}
+
 /** A delivery may replace what git can give back, and nothing else. */
 export async function requireRoom(
   { repository, trust }: Project,
@@ -34,6 +40,7 @@ export async function requireRoom(
   const committed = head ? await listEntries({ kind: 'commit', repository, commit: head }, under) : [];
   const safe = new Set(committed.map(({ path }) => path));
   for (const { path } of head ? listChanges({ kind: 'worktree', repository }, head, under) : []) safe.delete(path);
+  for (const path of overlooked(repository, under)) safe.delete(path);
   const atRisk = files.filter(({ path }) => !safe.has(path)).map(({ path }): Entry => ({ path, kind: 'file' }));
   const incoming = new Map(files.map(({ path, sha256 }) => [path, sha256]));
   const lost = (await scanFiles(trust.snapshot, atRisk, {})).find(({ path, sha256 }) => incoming.get(path) !== sha256);

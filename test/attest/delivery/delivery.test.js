@@ -159,6 +159,23 @@ describe('nothing is filed', () => {
     expect(readFileSync(studio.path('art/props/maps/b.png'))).toEqual(png('out/maps/b.png'));
   });
 
+  test.for(['--assume-unchanged', '--skip-worktree'])('over an edit that git overlooks because of %s', (flag) => {
+    const { studio, accept } = delivered();
+    const path = studio.write('art/props/a.png');
+    studio.commit();
+    studio.git('update-index', flag, path);
+    studio.write(path, png('a day of work'));
+    expect(() => accept()).toThrow('uncommitted');
+    expect(readFileSync(studio.path(path))).toEqual(png('a day of work'));
+  });
+
+  test('when the record of a script was retracted', () => {
+    const { studio, vendor, accept } = contracted('--scope', 'art/props');
+    resign(vendor, vendor.write('out/build.sh', 'echo\n'));
+    studio.ok('retract', accept().records[0], '--reason', 'Not ordered');
+    expect(accept('src').errors).toEqual(['unattested src/build.sh']);
+  });
+
   test('when a move fails half way', () => {
     const studio = new Studio({ init: false });
     for (const name of ['old', 'one', 'two']) studio.write(name, name);
