@@ -5,6 +5,7 @@ import { MadebyError } from '../../errors.js';
 import { scanFiles } from '../../gate/scan.js';
 import type { Asset } from '../../policy/facts.js';
 import { error, type Finding, toVerdict, warning } from '../../policy/finding.js';
+import { digestsOf } from '../../records/record.js';
 import { findTyped } from '../../snapshot/typed-path.js';
 import { cameInTime } from '../in-time.js';
 import { MAX_MANIFEST_BYTES } from '../manifest.js';
@@ -18,7 +19,7 @@ import { openStore, sceneWith, type TrustedStore, type TrustOptions } from '../s
 import { validatePack } from '../validators.js';
 import { unpackZip } from './archive.js';
 import { inconsistencies } from './consistency.js';
-import { INDEX, PACK_FORMAT } from './layout.js';
+import { INDEX, ORIGINALS, PACK_FORMAT } from './layout.js';
 
 export interface PackVerdict extends ReleaseVerdict {
   /** The pack agrees with itself, which anyone can arrange. */
@@ -66,6 +67,15 @@ async function lookAt(
   return [{ ...entry, sha256: entry.eolTwin ?? entry.sha256, eolTwin: undefined }, [finding]];
 }
 
+/** The pack's own registry and index can account for any file, so each original must be one that was judged. */
+function strayOriginals({ files }: Build, judged: readonly Asset[]): Finding[] {
+  const known = new Set([...judged, ...judged.flatMap(({ ancestors }) => ancestors)].flatMap(digestsOf));
+  const message = 'No record that counts under the trust that you gave names this original.';
+  return files
+    .filter((file) => file.path.startsWith(`${ORIGINALS}/`) && !digestsOf(file).some((digest) => known.has(digest)))
+    .map(({ path }) => error('untrusted-pack', path, message, 'Ask the studio for a new pack.'));
+}
+
 async function judgeAssetPack(
   root: string,
   sources: Sources,
@@ -82,16 +92,20 @@ async function judgeAssetPack(
   const [asset] = await judgeSources({ ...sources, assets: looked.map(([entry]) => entry) }, scene);
   if (!asset) return { checked: 0, trusted: false, findings: [] };
   const { path, sha256, method } = asset;
-  const trusted = asset.claim !== undefined;
   // A policy that only warns must not pass a pack that the registry knows nothing of.
-  const strangers = trusted ? [] : [untrusted(path, 'No record in the pack counts under the trust that you gave.')];
+  const strangers = asset.claim
+    ? strayOriginals(contents, [asset])
+    : [untrusted(path, 'No record in the pack counts under the trust that you gave.')];
   const findings = [...store.findings, ...looked.flatMap(([, found]) => found), ...asset.findings, ...strangers];
-  return { checked: 1, trusted, findings, asset: { path, sha256, class: asset.class, method } };
+  return { checked: 1, trusted: strangers.length === 0, findings, asset: { path, sha256, class: asset.class, method } };
 }
 
-async function judgeReleasePack(root: string, store: TrustedStore): Promise<Judgement> {
-  const { verdict, signed } = await judgeRelease(root, store);
-  return { ...verdict, trusted: signed !== undefined, release: signed?.summary };
+async function judgeReleasePack(root: string, contents: Build, store: TrustedStore): Promise<Judgement> {
+  const { verdict, assets, signed } = await judgeRelease(root, store);
+  if (!signed) return { ...verdict, trusted: false };
+  const strays = strayOriginals(contents, assets);
+  const findings = [...verdict.findings, ...strays];
+  return { ...verdict, findings, trusted: strays.length === 0, release: signed.summary };
 }
 
 function untrusted(path: string, message: string): Finding {
@@ -122,7 +136,9 @@ export async function verifyPack(typed: string, options: Partial<TrustOptions> =
           trusted: false,
           findings: [untrusted(typed, 'The pack was checked only against its own registry.')],
         }
-      : await (index.asset ? judgeAssetPack(root, index.asset, contents, store) : judgeReleasePack(root, store));
+      : await (index.asset
+          ? judgeAssetPack(root, index.asset, contents, store)
+          : judgeReleasePack(root, contents, store));
     const consistent = flaws.length === 0;
     const verdict = toVerdict(judged.checked, [...flaws, ...judged.findings]);
     return { ...judged, ...verdict, consistent, trusted: consistent && judged.trusted };

@@ -218,3 +218,40 @@ test("an asset's pack holds its lineage and the decisions about it, and nothing 
   );
   expect(followInstructions(disputed).status).toBe(0);
 });
+
+test("an original that only the packer's word accounts for is not vouched for", async () => {
+  const studio = shippingStudio();
+  const { release, verifyPack } = pipeline(studio);
+  await release();
+  const folder = await unpacked(await pack(studio, 'art/hero.png', { originals: true }));
+  const original = (bytes) => `originals/${sha256(bytes)}.svg`;
+
+  // The index names the text by its digest with LF, and the pack holds it with CRLF.
+  const [lf, crlf] = ['<svg>\n</svg>\n', '<svg>\r\n</svg>\r\n'];
+  const swapped = await doctored(folder, (find) => {
+    const index = JSON.parse(readFileSync(find('pack.json')));
+    Object.assign(index.asset.assets[0], { sha256: sha256(lf), eolTwin: sha256(png('art/hero.png')) });
+    writeFileSync(find('pack.json'), JSON.stringify(index));
+    rmSync(find('.png'));
+    writeFileSync(find(original(crlf)), crlf);
+  });
+  expect.soft(await verifyPack(swapped.zip)).toMatchObject({ ok: false, trusted: false });
+
+  // Someone whom only the pack's own registry knows names it as an input.
+  studio.enrol('stranger');
+  const inputs = [{ name: 'sketch.svg', sha256: sha256(lf) }];
+  studio.as('stranger').forge('asset', ['art/hero.png'], { inputs });
+  const packs = [
+    await pack(studio, 'art/hero.png', { originals: true }),
+    await pack(studio, 'out/1', { originals: true }),
+  ];
+  undo(studio);
+  for (const zip of packs) {
+    const padded = await doctored(await unpacked(zip), (find) => writeFileSync(find(original(lf)), lf));
+    expect.soft(await verifyPack(padded.zip)).toMatchObject({
+      consistent: true,
+      trusted: false,
+      errors: [`untrusted-pack ${original(lf)}`],
+    });
+  }
+});
