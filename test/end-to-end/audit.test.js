@@ -120,6 +120,33 @@ test('audit verify passes what merged through the gate, and names each commit th
   );
 });
 
+test('a merge cannot put another history in front of --base', () => {
+  const studio = new Studio();
+  const early = studio.git('rev-parse', 'main');
+  studio.draw('a.png');
+  const verified = studio.commit();
+  const pushMerge = (...flags) => {
+    studio.git('merge', '--allow-unrelated-histories', '-m', 'Swap', ...flags, verified);
+    return replayed(studio, '--base', verified).lines;
+  };
+
+  studio.branch('pulled', early).draw('b.png');
+  studio.commit();
+  expect(pushMerge()).toEqual([]);
+
+  studio.branch('old', early).commit();
+  expect(pushMerge('--strategy=ours')).toEqual([expect.stringMatching(/^Swap: record-changed/)]);
+
+  studio.git('switch', '--orphan', 'theirs');
+  studio.as('stranger').ok('init', '--id', 'stranger');
+  studio.commit();
+  expect(studio.run('audit', 'verify', '--base', verified)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('not in the history'),
+  });
+  expect(pushMerge('--strategy=ours')).toEqual([expect.stringMatching(/^Swap: /)]);
+});
+
 test('each commit is judged on its own day, which cannot run backwards', () => {
   const studio = new Studio({ init: false });
   studio.write('old.png');

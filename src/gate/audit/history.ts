@@ -5,7 +5,7 @@ import { WORKFLOW } from '../../trust/trust-files.js';
 
 export interface Commit {
   id: string;
-  /** The first parent. */
+  /** The parent that it is a change to. */
   parent?: string;
   /** The committer's word, in UTC. */
   time: Date;
@@ -18,30 +18,50 @@ export interface FileChange {
   after?: string;
 }
 
-/** The commits that the branch itself went through after `base`, oldest first. */
-export function firstParents(repository: Repository, head: string, base?: string): Commit[] {
-  const range = base === undefined ? [head] : [head, `^${base}`];
-  const lines = git(repository, [
-    'rev-list',
-    '--first-parent',
-    '--reverse',
-    '--timestamp',
-    '--parents',
-    ...range,
-    '--',
-  ]);
-  const commits = (lines.match(/.+/g) ?? []).map((line): Commit => {
-    const [seconds, id = '', parent] = line.split(' ');
+function listCommits(repository: Repository, range: string[]): (Commit & { parents: string[] })[] {
+  const lines = git(repository, ['rev-list', '--timestamp', '--parents', ...range, '--']);
+  return (lines.match(/.+/g) ?? []).map((line) => {
+    const [seconds, id = '', ...parents] = line.split(' ');
     const time = new Date(Number(seconds) * 1000);
-    return { id, parent, time: Number.isNaN(time.getTime()) ? new Date(0) : time };
+    return { id, parent: parents[0], parents, time: Number.isNaN(time.getTime()) ? new Date(0) : time };
   });
+}
+
+function tooShallow(): MadebyError {
+  return new MadebyError('incomplete', 'This shallow clone lacks part of the history.', {
+    fix: 'Run: git fetch --unshallow origin',
+  });
+}
+
+/** The commits that the branch itself went through, oldest first. */
+export function firstParents(repository: Repository, head: string): Commit[] {
+  const commits = listCommits(repository, ['--first-parent', '--reverse', head]);
   const [oldest] = commits;
-  if (oldest && !oldest.parent && /^tree \w+\nparent /.test(git(repository, ['cat-file', 'commit', oldest.id]))) {
-    throw new MadebyError('incomplete', 'This shallow clone lacks part of the history.', {
-      fix: 'Run: git fetch --unshallow origin',
-    });
-  }
+  if (oldest && /^tree \w+\nparent /.test(git(repository, ['cat-file', 'commit', oldest.id]))) throw tooShallow();
   return commits;
+}
+
+/**
+ * The same after `base`. Whoever makes a merge chooses its first parent, and could so put an older or a foreign
+ * history in the place of `base`. So only a parent that leads to `base` is followed.
+ */
+export function commitsAfter(repository: Repository, base: string, head: string): Commit[] {
+  const range = listCommits(repository, ['--ancestry-path', head, `^${base}`]);
+  const descendants = new Map(range.map((commit) => [commit.id, commit]));
+  const commits: Commit[] = [];
+  for (let id = head; id !== base; ) {
+    const commit = descendants.get(id);
+    const parent = commit?.parents.find((each) => each === base || descendants.has(each));
+    if (!commit || !parent) {
+      if (repository.shallow) throw tooShallow();
+      throw new MadebyError('usage', `The base ${base.slice(0, 12)} is not in the history of the head.`, {
+        fix: 'Give --base an earlier commit of this branch. If it was one, a force push has replaced it.',
+      });
+    }
+    commits.push({ id, parent, time: commit.time });
+    id = parent;
+  }
+  return commits.reverse();
 }
 
 /** What each commit did to the records and trust files, from one run of git. */

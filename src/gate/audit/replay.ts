@@ -5,7 +5,7 @@ import { git, openRepository, type Repository, requireCommit } from '../../snaps
 import { isPolicyTest, WORKFLOW } from '../../trust/trust-files.js';
 import { assess } from '../check.js';
 import type { ScanOptions } from '../scan.js';
-import { type Commit, firstParents, provenanceChanges } from './history.js';
+import { type Commit, commitsAfter, firstParents, provenanceChanges } from './history.js';
 
 export interface ReplayOptions extends ScanOptions {
   cwd?: string;
@@ -33,7 +33,7 @@ function notGated(message: string, path = PROVENANCE): Finding {
 
 /** Before the first commit that touches `.provenance/` there was no gate to go round. */
 function gatedCommits(repository: Repository, head: string, base?: string): [commits: Commit[], setUp?: string] {
-  const commits = firstParents(repository, head, base);
+  const commits = base ? commitsAfter(repository, base, head) : firstParents(repository, head);
   const start = commits[0]?.parent;
   if (
     base &&
@@ -63,7 +63,7 @@ async function judgeCommit(cwd: string, { id, parent }: Commit, now: Date, isSet
   }
 }
 
-/** Judges each commit of the branch as a change to its first parent, on its own day. */
+/** Judges each commit of the branch as a change to the one before, on its own day. */
 export async function replay(options: ReplayOptions = {}): Promise<Replay> {
   const { cwd = process.cwd(), base, head = 'HEAD', onProgress } = options;
   const repository = openRepository(cwd);
