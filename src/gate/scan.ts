@@ -4,7 +4,7 @@ import { error, type Finding, warning } from '../policy/finding.js';
 import type { Policy } from '../policy/load.js';
 import { fetchMissing } from '../snapshot/partial-clone.js';
 import type { Entry, Snapshot } from '../snapshot/snapshot.js';
-import type { Candidate, Outcome } from './scan-batch.js';
+import type { Candidate, Job, Outcome } from './scan-batch.js';
 import type { ScanCache } from './scan-cache.js';
 import { type PoolOptions, ScanPool } from './scan-pool.js';
 
@@ -13,6 +13,8 @@ export type { Progress } from './scan-pool.js';
 export interface ScanOptions extends PoolOptions {
   /** False to hash only. No file then has an `inspection`. */
   inspect?: boolean;
+  /** Git objects that were scanned already under the same policy, by their ids. */
+  scanned?: ReadonlyMap<string, ScannedFile>;
 }
 
 export interface Scan {
@@ -61,7 +63,10 @@ export function startScan(
     const selected = selection.classify(path);
     if (selected === 'excluded') continue;
     const candidate = { path, kind, oid, named: selected === 'asset' };
-    const outcome = cache?.recall(candidate);
+    const copy = candidate.named && kind === 'file' && oid && options.scanned?.get(oid);
+    const outcome: Outcome | undefined = copy
+      ? { is: 'asset', path, file: { ...copy, path } }
+      : cache?.recall(candidate);
     if (outcome) recalled.push(outcome);
     else unread.push(candidate);
   }
@@ -98,13 +103,17 @@ export async function scanFiles(
   return (await scanAssets(snapshot, entries, { classify: () => 'asset', inspection }, options)).files;
 }
 
-/** Digests alone, and word of each link and LFS pointer. For a build, whose every file counts. */
+/** The git objects whose copies are inspected too, and how. */
+export type Originals = Omit<Job, 'snapshot'>;
+
+/** Digests, and word of each link and LFS pointer. For a build, whose every file counts. */
 export function startHashing(
   snapshot: Snapshot,
   entries: readonly Entry[],
   options: PoolOptions = {},
+  originals?: Originals,
 ): Running<Outcome[]> {
   const candidates = entries.map(({ path, kind, oid }) => ({ path, kind, oid, named: true }));
   fetchMissing(snapshot, candidates);
-  return new ScanPool({ snapshot }, candidates, options);
+  return new ScanPool({ snapshot, ...originals }, candidates, options);
 }

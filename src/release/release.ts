@@ -2,10 +2,13 @@ import type { Context } from '../attest/project.js';
 import { openSignatory, type SignedRecord, signRecords } from '../attest/signatory.js';
 import { MadebyError } from '../errors.js';
 import { assess, type GateOptions } from '../gate/check.js';
+import type { Originals } from '../gate/scan.js';
+import { openTrust, readProvenance } from '../gate/trust.js';
 import { engineVersion } from '../installation.js';
 import { toVerdict, type Verdict } from '../policy/finding.js';
 import { type ParsedRecord, parseRecord, sha256, toSubject } from '../records/record.js';
 import { openRepository, requireCommit } from '../snapshot/git.js';
+import { listEntries, type Snapshot } from '../snapshot/snapshot.js';
 import { isWithin, realPath, requireFolder, requireVacant, writeFolderAtomic } from './folders.js';
 import { checkEnvironment, checkVersion, type ReleaseSummary, summarise } from './identity.js';
 import { encodeManifest, MANIFEST, MANIFEST_FORMAT, RELEASE_RECORD } from './manifest.js';
@@ -43,6 +46,16 @@ function checkPlaces({ dir, out }: ReleaseOptions, cwd: string, gitDir: string):
   return { build, folder: requireVacant(cwd, out) };
 }
 
+/**
+ * Reading from git takes several times as long as hashing, so a source that ships unchanged is read only in the build.
+ * It is known by its object id. Git refuses an object that is made to collide, and these are the bytes that ship.
+ */
+async function originalsIn(commit: Snapshot): Promise<Originals> {
+  const { policy } = await openTrust(await readProvenance(commit));
+  const oids = (await listEntries(commit)).map(({ oid }) => oid as string);
+  return { originals: new Set(oids), inspection: policy.inspection };
+}
+
 /** Judges the whole of HEAD at the release stage. If it passes, signs a manifest of it and of the build. */
 export async function release(options: ReleaseOptions): Promise<ReleaseVerdict> {
   const { cwd = process.cwd(), env = process.env, version, environment, onProgress, fetchLfs } = options;
@@ -52,11 +65,12 @@ export async function release(options: ReleaseOptions): Promise<ReleaseVerdict> 
   const { build, folder } = checkPlaces(options, cwd, repository.gitDir);
   const commit = requireCommit(repository, 'HEAD');
 
-  const shipped = await readBuild(build, options);
+  const shipped = await readBuild(build, options, await originalsIn({ kind: 'commit', repository, commit }));
   if (shipped.files.length + shipped.findings.length === 0) {
     throw new MadebyError('usage', 'the build folder is empty.', { file: options.dir, fix: 'Run the build first.' });
   }
-  const gate = await assess({ cwd, head: commit, stage: 'release', cache: false, onProgress, fetchLfs });
+  const scanned = shipped.copies;
+  const gate = await assess({ repository, head: commit, stage: 'release', scanned, onProgress, fetchLfs });
   const { trust, assets, scene } = gate;
   const verdict = toVerdict(assets.length, [
     ...gate.verdict.findings,

@@ -1,6 +1,6 @@
 // The build folder: what is in it, how it differs from a manifest, and whether a signed "no" names any of it.
 import { judgeFiles } from '../gate/judge.js';
-import { type Running, type ScanOptions, startHashing } from '../gate/scan.js';
+import { type Originals, type Running, type ScanOptions, startHashing } from '../gate/scan.js';
 import type { Outcome } from '../gate/scan-batch.js';
 import type { Code } from '../policy/codes.js';
 import type { ScannedFile, Scene } from '../policy/facts.js';
@@ -14,21 +14,28 @@ export interface Build {
   files: ShippedFile[];
   /** One for each entry that no release can hold. */
   findings: Finding[];
+  /** The files that are copies of the given originals, by the original's id. */
+  copies: Map<string, ScannedFile>;
 }
 
-export async function startReadingBuild(root: string, { onProgress }: ScanOptions): Promise<Running<Build>> {
+export async function startReadingBuild(
+  root: string,
+  { onProgress }: ScanOptions,
+  originals?: Originals,
+): Promise<Running<Build>> {
   const snapshot: Snapshot = { kind: 'folder', root };
-  const hashing = startHashing(snapshot, await listEntries(snapshot), { onProgress });
+  const hashing = startHashing(snapshot, await listEntries(snapshot), { onProgress }, originals);
   return { finish: async () => toBuild(await hashing.finish()), cancel: () => hashing.cancel() };
 }
 
-export async function readBuild(root: string, options: ScanOptions): Promise<Build> {
-  return (await startReadingBuild(root, options)).finish();
+export async function readBuild(root: string, options: ScanOptions, originals?: Originals): Promise<Build> {
+  return (await startReadingBuild(root, options, originals)).finish();
 }
 
 function toBuild(outcomes: readonly Outcome[]): Build {
   const files = new Map<string, ShippedFile>();
   const findings: Finding[] = [];
+  const copies = new Map<string, ScannedFile>();
   for (const outcome of outcomes) {
     const path = outcome.path.normalize('NFC');
     if (outcome.is !== 'asset') {
@@ -43,9 +50,10 @@ function toBuild(outcomes: readonly Outcome[]): Build {
     } else {
       const { sha256, size, eolTwin } = outcome.file;
       files.set(path, { sha256, path, size, eolTwin });
+      if (outcome.copyOf) copies.set(outcome.copyOf, outcome.file);
     }
   }
-  return { files: [...files.values()].sort((a, b) => compareText(a.path, b.path)), findings };
+  return { files: [...files.values()].sort((a, b) => compareText(a.path, b.path)), findings, copies };
 }
 
 const REDEPLOY = 'Deploy the build that was released, or release this one.';

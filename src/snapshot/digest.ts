@@ -46,6 +46,14 @@ export function createDigester(): Digester {
   };
 }
 
+/** The id that git would give these bytes, in a repository whose ids are as long as `like`. */
+export function blobId(bytes: Buffer, like: string): string {
+  return createHash(like.length === 40 ? 'sha1' : 'sha256')
+    .update(`blob ${bytes.length}\0`)
+    .update(bytes)
+    .digest('hex');
+}
+
 export function digestBytes(bytes: Buffer): Digest {
   const binary = bytes.includes(0);
   if (binary || !bytes.includes(13)) return { sha256: hash('sha256', bytes), size: bytes.length, binary };

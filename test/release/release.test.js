@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync }
 import { expect, test } from 'vitest';
 import { runOf } from '../../src/release/run.ts';
 import { needs } from '../support/needs.js';
-import { day, png, sha256 } from '../support/studio.js';
+import { day, generatedPng, png, sha256 } from '../support/studio.js';
 import { decide, idOf, pipeline, shippingStudio, undo } from './shipping.js';
 
 const digestOf = (studio, path) => sha256(readFileSync(studio.path(path)));
@@ -136,4 +136,34 @@ test('a run is named only inside CI', () => {
     url,
     ref: 'v1',
   });
+});
+
+test('a source is judged alike whether the build holds a copy of it, other bytes under its name, or neither', async () => {
+  const studio = shippingStudio();
+  studio.write('art/copied.png', generatedPng('copied'));
+  studio.write('art/replaced.png', generatedPng('replaced'));
+  studio.write('art/left-out.png', generatedPng('left out'));
+  studio.as('artist-1').forge('asset', ['art/copied.png', 'art/replaced.png', 'art/left-out.png']);
+  studio.write('notes.txt', 'Text that ships is still no asset.\n');
+  studio.commit();
+  cpSync(studio.path('art/copied.png'), studio.path('dist/3fa9.png'));
+  cpSync(studio.path('notes.txt'), studio.path('dist/notes.txt'));
+  studio.write('dist/art/replaced.png', png('clean'));
+
+  expect(await pipeline(studio).release()).toMatchObject({
+    checked: 4,
+    errors: ['ai-marker art/copied.png', 'ai-marker art/left-out.png', 'ai-marker art/replaced.png'],
+  });
+});
+
+test('a source that ships unchanged is not read from git', async () => {
+  const studio = shippingStudio();
+  const oid = studio.git('rev-parse', 'HEAD:art/hero.png').trim();
+  studio.remove(`.git/objects/${oid.slice(0, 2)}/${oid.slice(2)}`);
+  // Git would compare a file that is as young as the index with its object.
+  studio.git('update-index', '--assume-unchanged', 'art/hero.png');
+  expect(await pipeline(studio).release()).toMatchObject({ ok: true, checked: 1 });
+
+  studio.remove('dist/hero.png');
+  await expect(pipeline(studio).release('2')).rejects.toThrow(`the object ${oid} is missing`);
 });
