@@ -63,7 +63,10 @@ export const CODES = {
   'file-extra': { firm: true, means: 'The build holds a file that the release does not list.' },
   'bad-release': { firm: true, means: "A release's record, manifest or listed records are missing or altered." },
   'bad-pack': { firm: true, means: "An evidence pack's files do not agree with each other." },
-  'untrusted-pack': { firm: true, means: 'An evidence pack was checked only against its own registry.' },
+  'untrusted-pack': {
+    firm: true,
+    means: "An evidence pack, or an original in it, rests only on the pack's own registry.",
+  },
   'release-retracted': { firm: true, means: 'An admin has retracted the release.' },
   'wrong-environment': { firm: true, means: 'The release is limited to another environment.' },
   'unsafe-name': { firm: true, means: 'A name in a delivery is hidden, misleading or unusable on some system.' },
