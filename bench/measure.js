@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-export const CLI = fileURLToPath(new URL('../dist/madeby.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../dist/madeby.cjs', import.meta.url));
 export const madeby = (...args) => [process.execPath, CLI, ...args];
 
 /** Nothing of the caller's but PATH: NODE_EXTRA_CA_CERTS slows every start of Node, and CI turns the cache off. */

@@ -3,19 +3,24 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { importSource } from './import-source.js';
+import { lateLibraries } from './late-libraries.js';
+import { noticesFor } from './notices.js';
 import { compiledValidators } from './validators.js';
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
+const results = [];
+async function bundle(options) {
+  results.push(await build({ absWorkingDir: root, bundle: true, metafile: true, logLevel: 'warning', ...options }));
+  return results.at(-1);
+}
+
 const forNode = {
-  absWorkingDir: root,
-  bundle: true,
   platform: 'node',
   target: 'node20',
   plugins: [compiledValidators],
@@ -23,29 +28,27 @@ const forNode = {
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
-  logLevel: 'warning',
 };
 
-const { DESK_COMMANDS } = await importSource("export * from './src/cli/desk-commands.ts';");
-const onlyDeskCommands = {
-  name: 'only-desk-commands',
-  setup(build) {
-    build.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-      DESK_COMMANDS.includes(basename(path, '.js')) ? undefined : { external: true },
-    );
-  },
+/** CommonJS starts sooner than an ES module, which needs Node's loader first. */
+const asScript = {
+  ...forNode,
+  format: 'cjs',
+  outdir: dist,
+  outExtension: { '.js': '.cjs' },
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__url' },
+  banner: { js: "'use strict';const __url=require('node:url').pathToFileURL(__filename).href;" },
+  // Half a megabyte, for an optional feature of the HTTP client that nothing calls.
+  external: ['iconv-lite'],
+  legalComments: 'eof',
 };
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-await build({
+await bundle({
   ...forNode,
-  entryPoints: {
-    main: 'src/cli/main.ts',
-    worker: 'src/gate/scan-worker.ts',
-    index: 'src/index.ts',
-    action: 'src/action/main.ts',
-  },
+  entryPoints: { index: 'src/index.ts', action: 'src/action/main.ts' },
   outdir: dist,
   splitting: true,
   format: 'esm',
@@ -53,43 +56,32 @@ await build({
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },
 });
-// On its own, so that starting the command reads one small file.
-await build({
-  ...forNode,
-  entryPoints: { madeby: 'src/cli/launch.ts' },
-  outdir: dist,
-  format: 'esm',
-  external: ['./main.js'],
-});
-// The same command as one function in one script, for src/cli/compiled.ts.
-const desk = await build({
-  ...forNode,
+await bundle({ ...asScript, entryPoints: { madeby: 'src/cli/launch.ts', worker: 'src/gate/scan-worker.ts' } });
+
+// The command is one function in one script, for src/cli/compiled.ts.
+const late = lateLibraries();
+const command = await bundle({
+  ...asScript,
   entryPoints: ['src/cli/main.ts'],
   write: false,
-  format: 'cjs',
-  plugins: [compiledValidators, onlyDeskCommands],
-  // A fifth of the script, for an optional feature of the HTTP client that nothing calls.
-  external: ['iconv-lite'],
-  supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': '__url' },
-  legalComments: 'eof',
+  banner: {},
+  plugins: [compiledValidators, late.plugin],
 });
+await bundle({ ...asScript, entryPoints: late.entryPoints });
 // In ASCII it needs no decoding. esbuild leaves only regular expressions and comments unescaped.
 const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-const script = `(function(require,__url){'use strict';${desk.outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped)}\n})`;
-writeFileSync(join(dist, 'desk.js'), `${script}\n// ${createHash('sha256').update(script).digest('hex')}\n`);
+const script = `(function(require,__url){'use strict';${command.outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped)}\n})`;
+writeFileSync(join(dist, 'command.js'), `${script}\n// ${createHash('sha256').update(script).digest('hex')}\n`);
 // The report's script and style, which `madeby report` copies into each page.
-await build({
-  absWorkingDir: root,
+await bundle({
   entryPoints: ['src/report/site/page/main.ts', 'src/report/site/page/style.css'],
   outdir: join(dist, 'page'),
-  bundle: true,
   minify: true,
   format: 'esm',
   target: 'es2022',
-  logLevel: 'warning',
 });
 copyFileSync(require.resolve('@contentauth/c2pa-wasm/c2pa.wasm'), join(dist, 'c2pa.wasm'));
+writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), noticesFor(root, results));
 
 if (process.argv.includes('--types')) {
   const tsc = join(dirname(require.resolve('typescript/package.json')), 'bin/tsc');

@@ -48,7 +48,7 @@ function run(program, args, { status = 0, stdio = 'pipe', key = '' } = {}) {
 function madeby(who, line, { status = 0, quiet = false } = {}) {
   if (!quiet) console.log(`\n${who}$ madeby ${line}`);
   const args = line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
-  run(process.execPath, [here('../dist/madeby.js'), ...args], {
+  run(process.execPath, [here('../dist/madeby.cjs'), ...args], {
     status,
     stdio: quiet ? 'pipe' : 'inherit',
     key: join(scratch, `${who}.key`),
@@ -66,7 +66,7 @@ function commit() {
   git('commit -m Work');
 }
 
-if (!existsSync(here('../dist/madeby.js'))) run(process.execPath, [here('build.js')]);
+if (!existsSync(here('../dist/madeby.cjs'))) run(process.execPath, [here('build.js')]);
 git('init -b main');
 copyFileSync(here('demo/draw.js'), join(cwd, 'draw.mjs'));
 writeFileSync(join(cwd, '.gitignore'), '/build/\n');

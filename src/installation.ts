@@ -12,5 +12,5 @@ export function engineVersion(): string {
 
 /** The program and arguments that run this madeby, for scripts that cannot count on PATH. */
 export function madebyCommand(): string[] {
-  return [process.execPath, installedPath('dist/madeby.js')];
+  return [process.execPath, installedPath('dist/madeby.cjs')];
 }

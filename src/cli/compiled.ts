@@ -1,11 +1,10 @@
 // Runs the command from one script, whose compiled code V8 can keep between runs. Node 20 has no such cache for modules.
-
-// An `import` of a built-in module loads all its lazy parts too.
-const fs = process.getBuiltinModule('node:fs');
-const { createHash } = process.getBuiltinModule('node:crypto');
-const { createRequire } = process.getBuiltinModule('node:module');
-const { dirname, isAbsolute, join } = process.getBuiltinModule('node:path');
-const { Script } = process.getBuiltinModule('node:vm');
+import { createHash } from 'node:crypto';
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, isAbsolute, join } from 'node:path';
+import { Script } from 'node:vm';
+import { installedPath } from '../installation.js';
 
 const SUM_BYTES = 32;
 /** The script ends with a comment that holds its own digest. */
@@ -26,9 +25,9 @@ function sumOf(code: Buffer, source: string): Buffer {
 
 function recall(file: string, source: string): Buffer | undefined {
   try {
-    const { uid, mode } = fs.statSync(file);
+    const { uid, mode } = statSync(file);
     if (process.geteuid && (uid !== process.geteuid() || (mode & 0o022) !== 0)) return undefined;
-    const bytes = fs.readFileSync(file);
+    const bytes = readFileSync(file);
     const code = bytes.subarray(SUM_BYTES);
     return sumOf(code, source).equals(bytes.subarray(0, SUM_BYTES)) ? code : undefined;
   } catch {
@@ -39,19 +38,20 @@ function recall(file: string, source: string): Buffer | undefined {
 /** A torn write fails the sum, so it needs no more care than this. */
 function remember(file: string, source: string, compile: () => Buffer): void {
   try {
-    fs.mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    fs.rmSync(file, { force: true });
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    rmSync(file, { force: true });
     const code = compile();
-    fs.writeFileSync(file, Buffer.concat([sumOf(code, source), code]), { flag: 'wx', mode: 0o600 });
+    writeFileSync(file, Buffer.concat([sumOf(code, source), code]), { flag: 'wx', mode: 0o600 });
   } catch {
     // The next start only takes longer.
   }
 }
 
-export function runCompiled(command: string): void {
-  const filename = join(import.meta.dirname, 'desk.js');
-  const source = fs.readFileSync(filename, 'latin1');
-  const file = cacheFile(command);
+/** The compiled code is kept under the name `keepAs`. Without one, none is read or written. */
+export function runCompiled(keepAs?: string): void {
+  const filename = installedPath('dist/command.js');
+  const source = readFileSync(filename, 'latin1');
+  const file = keepAs && cacheFile(keepAs);
   const cachedData = file ? recall(file, source) : undefined;
   const script = new Script(source, { filename, cachedData });
   if (file && (!cachedData || script.cachedDataRejected)) {

@@ -38,7 +38,7 @@ export interface PoolOptions {
 }
 
 export function workerFile(): string {
-  return installedPath('dist/worker.js');
+  return installedPath('dist/worker.cjs');
 }
 
 function workerFailure(cause: unknown): MadebyError {

@@ -1,19 +1,20 @@
-// The program of a worker thread. It is built into dist/worker.js.
+// The program of a worker thread. It is built into dist/worker.cjs.
 import { parentPort, workerData } from 'node:worker_threads';
 import { asMadebyError } from '../errors.js';
 import { closeObjects } from '../snapshot/objects.js';
 import { scanBatch } from './scan-batch.js';
 import type { Assignment, Report } from './scan-pool.js';
 
-const { job, batches, next, first } = workerData as Assignment;
 const report = (message: Report): void => parentPort?.postMessage(message);
 
-try {
+async function work({ job, batches, next, first }: Assignment): Promise<void> {
   for (let index = first; index < batches.length; index = Atomics.add(next, 0, 1)) {
     report({ index, outcomes: JSON.stringify(await scanBatch(job, JSON.parse(batches[index] as string))) });
   }
   if (job.snapshot.kind !== 'folder') await closeObjects(job.snapshot.repository);
-} catch (error) {
+}
+
+work(workerData).catch((error) => {
   const { kind, message, fix, file } = asMadebyError(error);
   report({ failure: { kind, message, fix, file } });
-}
+});

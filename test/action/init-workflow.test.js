@@ -34,7 +34,7 @@ test('with no known home, the workflow names an account that cannot exist, and i
   const copy = scratch();
   for (const path of ['dist', 'policies', 'package.json'])
     cpSync(join(ROOT, path), join(copy, path), { recursive: true });
-  const said = execFileSync(NODE, [join(copy, 'dist/madeby.js'), 'init'], { cwd: studio.dir, env: studio.env });
+  const said = execFileSync(NODE, [join(copy, 'dist/madeby.cjs'), 'init'], { cwd: studio.dir, env: studio.env });
   expect(String(said)).toContain(`1. In ${WORKFLOW}, replace the placeholder`);
   expect(parse(studio.read(WORKFLOW)).jobs.madeby.steps.at(-1).uses).toMatch(/^[\w-]+\.invalid\//);
 });

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import spawn from 'cross-spawn';
@@ -90,7 +90,10 @@ test('installed from its tarball, it does the whole job', { timeout: INSTALL_TIM
   const checkout = freshCheckout();
   npm(checkout, 'ci', '--ignore-scripts');
   const tarball = npm(checkout, 'pack').trim().split('\n').at(-1);
-  runMainJob(installFrom(join(checkout, tarball)));
+  const folder = installFrom(join(checkout, tarball));
+  runMainJob(folder);
+  const notices = readFileSync(join(folder, 'node_modules/madeby/dist/THIRD-PARTY-LICENSES.txt'), 'utf8');
+  expect(notices).toMatch(/== yaml [\d.]+ \(ISC\)\n\nCopyright/);
 });
 
 test('installed from a git URL, it does the whole job', { timeout: INSTALL_TIMEOUT }, () => {

@@ -62,7 +62,7 @@ test('a worker that fails, or ends in silence, makes the check incomplete', (con
   for (const name of ['dist', 'policies', 'package.json'])
     cpSync(join(ROOT, name), join(installed, name), { recursive: true });
   const check = () =>
-    spawnSync(NODE, [join(installed, 'dist/madeby.js'), 'check', '--no-cache'], {
+    spawnSync(NODE, [join(installed, 'dist/madeby.cjs'), 'check', '--no-cache'], {
       cwd: studio.dir,
       env: studio.env,
       encoding: 'utf8',
@@ -74,7 +74,7 @@ test('a worker that fails, or ends in silence, makes the check incomplete', (con
   expect(check().stdout).toContain('Passed: 1,000 assets');
 
   for (const program of ['throw new Error("broken")', '', 'process.exit(1)']) {
-    writeFileSync(join(installed, 'dist/worker.js'), program);
+    writeFileSync(join(installed, 'dist/worker.cjs'), program);
     expect(check()).toMatchObject({ status: 3, stdout: '', stderr: expect.stringContaining('A thread') });
   }
 });

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { ROOT, scratch } from './needs.js';
 
-export const CLI = join(ROOT, 'dist/madeby.js');
+export const CLI = join(ROOT, 'dist/madeby.cjs');
 /** The end-to-end tests run the command on another Node when this names one. */
 export const NODE = process.env.MADEBY_TEST_NODE ?? process.execPath;
 

@@ -126,7 +126,7 @@ test('when madeby has gone, the commit stops and says what to do', () => {
   const launcher = '.git/madeby/pre-commit';
   studio.write(
     launcher,
-    `PATH=/nowhere\n${readFileSync(studio.path(launcher), 'utf8').replaceAll('madeby.js', 'gone.js')}`,
+    `PATH=/nowhere\n${readFileSync(studio.path(launcher), 'utf8').replaceAll('madeby.cjs', 'gone.cjs')}`,
   );
   expect(() => studio.commit()).toThrow('madeby install hooks');
 });
