@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { importSource } from './import-source.js';
 import { lateLibraries } from './late-libraries.js';
 import { noticesFor } from './notices.js';
 import { compiledValidators } from './validators.js';
@@ -72,6 +73,7 @@ await bundle({ ...asScript, entryPoints: late.entryPoints });
 const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 const script = `(function(require,__url){'use strict';${command.outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped)}\n})`;
 writeFileSync(join(dist, 'command.js'), `${script}\n// ${createHash('sha256').update(script).digest('hex')}\n`);
+(await importSource("export * from './src/cli/compiled.ts';")).precompile();
 // The report's script and style, which `madeby report` copies into each page.
 await bundle({
   entryPoints: ['src/report/site/page/main.ts', 'src/report/site/page/style.css'],

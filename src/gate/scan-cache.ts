@@ -6,7 +6,7 @@ import { sha256 } from '../records/record.js';
 import type { Repository } from '../snapshot/git.js';
 import { writeFileAtomic } from '../write-file.js';
 import type { Candidate, Outcome } from './scan-batch.js';
-import { workerFile } from './scan-pool.js';
+import { workerFile } from './scan-thread.js';
 
 /** FAT's timestamps step by two seconds. A file any younger could change again and keep its stamp. */
 const SETTLED_MS = 2500;
@@ -43,7 +43,7 @@ function open({ root, gitDir }: Repository, inspection: InspectOptions): ScanCac
   const folder = join(gitDir, 'madeby');
   const file = join(folder, 'scan-cache');
   const settled = Math.min(Date.now(), diskTime(folder)) - SETTLED_MS;
-  // The worker's text names all the scanning code by its digest, so even two builds of one version differ.
+  // The worker's text is all the scanning code, so even two builds of one version differ.
   const context = JSON.stringify([engineVersion(), readFileSync(workerFile(), 'utf8'), inspection]);
   const known = new Map(load(file, context).map((row) => [row[1].path, row]));
   const recalled: Row[] = [];

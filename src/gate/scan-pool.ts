@@ -1,10 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
 import { collect } from '../collect.js';
 import { errorMessage, MadebyError } from '../errors.js';
-import { installedPath } from '../installation.js';
 import { type Candidate, type Job, type Outcome, scanBatch } from './scan-batch.js';
+import { type Assignment, type ScanThread, startThread } from './scan-thread.js';
 
 /** Each thread takes some 40 MB, and beyond this many the main thread's own work decides the time. */
 const MAX_THREADS = 6;
@@ -16,18 +15,6 @@ const SLOW_MS = 100;
 const MAX_BATCH = 128;
 const MIN_BATCHES = 64;
 
-/** Batches and outcomes travel as JSON, which is several times quicker to copy between threads than objects. */
-export interface Assignment {
-  job: Job;
-  batches: string[];
-  /** Shared by all threads: the number of the next batch that nobody has taken. */
-  next: Int32Array;
-  first: number;
-}
-
-export type Report =
-  { index: number; outcomes: string } | { failure: Pick<MadebyError, 'kind' | 'message' | 'fix' | 'file'> };
-
 /** `done` and `total` count files. `large` is how far a large file has been read. */
 export type Progress = (done: number, total: number, large?: { read: number; size: number }) => void;
 
@@ -35,10 +22,19 @@ export interface PoolOptions {
   onProgress?: Progress;
   /** Exactly this many threads, the main one included. Default: what suits the job and the machine. */
   threads?: number;
+  /** From `startThreads`. */
+  started?: ScanThread[];
 }
 
-export function workerFile(): string {
-  return installedPath('dist/worker.cjs');
+/** How many threads suit this many small files, the main one included. */
+function threadsFor(files: number, { threads }: PoolOptions): number {
+  if (threads !== undefined || files < FILES_PER_WORKER) return threads ?? 1;
+  return Math.min(1 + Math.floor(files / FILES_PER_WORKER), MAX_THREADS, availableParallelism());
+}
+
+/** The workers for a scan of about this many files. The caller stops those that the pool leaves in the list. */
+export function startThreads(files: number, options: PoolOptions): ScanThread[] {
+  return Array.from({ length: threadsFor(files, options) - 1 }, startThread);
 }
 
 function workerFailure(cause: unknown): MadebyError {
@@ -53,7 +49,7 @@ export class ScanPool {
   private readonly batches: Candidate[][] = [];
   private readonly outcomes = new Map<number, Outcome[]>();
   private readonly next = new Int32Array(new SharedArrayBuffer(4));
-  private readonly workers = new Set<Worker>();
+  private readonly workers = new Set<ScanThread>();
   private threads = 1;
   private done = 0;
   private failure?: MadebyError;
@@ -66,7 +62,7 @@ export class ScanPool {
   ) {
     const size = Math.min(Math.ceil(candidates.length / MIN_BATCHES), MAX_BATCH);
     for (let at = 0; at < candidates.length; at += size) this.batches.push(candidates.slice(at, at + size));
-    this.grow(1 + Math.floor(candidates.length / FILES_PER_WORKER));
+    this.grow(threadsFor(candidates.length, options));
   }
 
   /** The outcomes of all batches, in their order. Unless every batch has reported, it throws. */
@@ -88,7 +84,7 @@ export class ScanPool {
   }
 
   cancel(): void {
-    for (const worker of this.workers) void worker.terminate();
+    for (const worker of this.workers) worker.stop();
   }
 
   private claim(): number | undefined {
@@ -107,7 +103,7 @@ export class ScanPool {
     for (let index = this.claim(); index !== undefined; index = this.claim()) {
       const spent = performance.now() - start;
       const toGo = (spent / (index + 1)) * (this.batches.length - index);
-      if (Math.min(spent, toGo) > SLOW_MS) this.grow(MAX_THREADS);
+      if (Math.min(spent, toGo) > SLOW_MS) this.grow(threadsFor(Infinity, this.options));
       const outcomes = await scanBatch(this.job, this.batches[index] as Candidate[], (read, size) =>
         this.options.onProgress?.(this.done, this.candidates.length, { read, size }),
       );
@@ -117,8 +113,7 @@ export class ScanPool {
     }
   }
 
-  private grow(wanted: number): void {
-    const threads = this.options.threads ?? (wanted > 1 ? Math.min(wanted, MAX_THREADS, availableParallelism()) : 1);
+  private grow(threads: number): void {
     let batches: string[] | undefined;
     for (; this.threads < threads; this.threads++) {
       const first = this.claim();
@@ -128,21 +123,18 @@ export class ScanPool {
     }
   }
 
-  private startWorker(workerData: Assignment): void {
-    // The flags of a program that uses the library, such as its loaders, are not meant for this one.
-    const worker = new Worker(workerFile(), { workerData, execArgv: [] });
+  private startWorker(assignment: Assignment): void {
+    const worker = this.options.started?.pop() ?? startThread();
     this.workers.add(worker);
-    worker.on('message', (report: Report) => {
+    worker.assign(assignment, (report) => {
       if ('failure' in report) {
         const { kind, message, fix, file } = report.failure;
         this.failure ??= Object.assign(new MadebyError(kind, message, { fix }), { file });
       } else this.accept(report.index, JSON.parse(report.outcomes));
       this.wake?.();
     });
-    worker.on('error', (error) => {
-      this.failure ??= workerFailure(error);
-    });
-    worker.on('exit', () => {
+    void worker.ended.then((error) => {
+      if (error !== undefined) this.failure ??= workerFailure(error);
       this.workers.delete(worker);
       this.wake?.();
     });

@@ -1,9 +1,9 @@
 // The program of a worker thread. It is built into dist/worker.cjs.
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { asMadebyError } from '../errors.js';
 import { closeObjects } from '../snapshot/objects.js';
 import { scanBatch } from './scan-batch.js';
-import type { Assignment, Report } from './scan-pool.js';
+import type { Assignment, Report } from './scan-thread.js';
 
 const report = (message: Report): void => parentPort?.postMessage(message);
 
@@ -14,7 +14,9 @@ async function work({ job, batches, next, first }: Assignment): Promise<void> {
   if (job.snapshot.kind !== 'folder') await closeObjects(job.snapshot.repository);
 }
 
-work(workerData).catch((error) => {
+function fail(error: unknown): void {
   const { kind, message, fix, file } = asMadebyError(error);
   report({ failure: { kind, message, fix, file } });
-});
+}
+
+parentPort?.once('message', (assignment: Assignment) => work(assignment).catch(fail));

@@ -2,6 +2,7 @@ import type { Policy } from '../policy/load.js';
 import type { Entry } from '../snapshot/snapshot.js';
 import { type Running, type Scan, type ScanOptions, scanAssets, startScan } from './scan.js';
 import { openScanCache } from './scan-cache.js';
+import { startThreads } from './scan-pool.js';
 import type { Target } from './target.js';
 
 export interface TargetScanOptions extends ScanOptions {
@@ -22,18 +23,25 @@ export interface TargetScan {
   cancel(): void;
 }
 
-export function scanTarget({ head }: Target, listed: Entry[], options: TargetScanOptions): TargetScan {
+export function scanTarget({ head, whole }: Target, listed: Entry[], options: TargetScanOptions): TargetScan {
   const { only, fetchLfs } = options;
   const entries = only ? listed.filter(({ path }) => only(path)) : listed;
   // Commits and staged files are always read from git, so no verdict on them rests on the cache.
   const cached = head.kind === 'worktree' && options.cache !== false && options.inspect !== false && !only;
+  // They start while the policy is read. With a cache there is seldom work for them.
+  const started = whole && !cached && !options.scanned?.size ? startThreads(entries.length, options) : [];
   let running: { policy: Policy; scan: Running<Scan> } | undefined;
+
+  function stopIdle(): void {
+    for (const thread of started.splice(0)) thread.stop();
+  }
 
   function start(policy: Policy): Running<Scan> {
     if (running?.policy === policy) return running.scan;
     running?.scan.cancel();
     const cache = cached ? openScanCache(head.repository, policy.inspection) : undefined;
-    running = { policy, scan: startScan(head, entries, policy, options, cache) };
+    running = { policy, scan: startScan(head, entries, policy, { ...options, started }, cache) };
+    stopIdle();
     return running.scan;
   }
 
@@ -48,5 +56,10 @@ export function scanTarget({ head }: Target, listed: Entry[], options: TargetSca
     return { ...scan, files: [...scan.files.filter(({ path }) => !paths.has(path)), ...again.files] };
   }
 
-  return { expect: start, finish, cancel: () => running?.scan.cancel() };
+  function cancel(): void {
+    stopIdle();
+    running?.scan.cancel();
+  }
+
+  return { expect: start, finish, cancel };
 }
