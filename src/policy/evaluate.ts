@@ -59,8 +59,8 @@ export function evaluate(file: ScannedFile, scene: Scene): Asset {
     judged.map(({ claim }) => claim),
     scene,
   );
-  const findings = [...(judged[0]?.findings ?? []), ...ASSET_CHECKS.flatMap((check) => check(facts, scene))]
-    .flatMap((finding) => applyWaivers(finding, facts, scene))
-    .map((finding) => soften(finding, scene.policy, rules));
+  const raised = [...(judged[0]?.findings ?? []), ...collect(ASSET_CHECKS, (check) => check(facts, scene))];
+  const waived = collect(raised, (finding) => applyWaivers(finding, facts, scene));
+  const findings = waived.map((finding) => soften(finding, scene.policy, rules));
   return Object.assign(facts, { findings });
 }
