@@ -27,7 +27,7 @@ jobs:
           git config user.name 'github-actions[bot]'
           git config user.email '41898282+github-actions[bot]@users.noreply.github.com'
           git checkout --quiet --detach
-          git add --force dist
+          git add --force dist ':!dist/command.v8'
           git commit --quiet -m "Build $tag"
           git tag --annotate -m "$tag" "$tag"
           git push origin "refs/tags/$tag"
