@@ -40,9 +40,13 @@ export function scanTarget({ head, whole }: Target, listed: Entry[], options: Ta
     if (running?.policy === policy) return running.scan;
     running?.scan.cancel();
     const cache = cached ? openScanCache(head.repository, policy.inspection) : undefined;
-    running = { policy, scan: startScan(head, entries, policy, { ...options, started }, cache) };
-    stopIdle();
-    return running.scan;
+    try {
+      running = { policy, scan: startScan(head, entries, policy, { ...options, started }, cache) };
+      return running.scan;
+    } finally {
+      // One that waits for an assignment would keep the process alive.
+      stopIdle();
+    }
   }
 
   async function finish(policy: Policy): Promise<Scan> {
