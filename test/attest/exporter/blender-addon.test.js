@@ -10,6 +10,11 @@ import { PRELUDE, python, TEXTURED_SCENE } from './scenes.js';
 const ARTIST = fileURLToPath(new URL('artist.py', import.meta.url));
 /** A guard against a window that never closes. */
 const GIVE_UP = ['timeout', '150'];
+/**
+ * Blender 3.4 under Xvfb can crash, rarely, while a script drives its file browser. It leaves no backtrace, and the
+ * cause is not known. Only that crash earns a second try: a second crash, or any wrong result, fails.
+ */
+const IN_A_WINDOW = { retry: { count: 1, condition: /Segmentation fault/ } };
 
 function studioWithAddon() {
   const studio = new Studio().branch();
@@ -50,7 +55,7 @@ function wrapped(studio) {
     .sort();
 }
 
-test("exports from Blender's menu are signed, and nothing else is", (context) => {
+test("exports from Blender's menu are signed, and nothing else is", IN_A_WINDOW, (context) => {
   needs(context, 'blender', 'xvfb-run');
   const studio = studioWithAddon();
   studio.sign('wood.png', '--tool', 'krita');
@@ -72,18 +77,22 @@ test("exports from Blender's menu are signed, and nothing else is", (context) =>
   expect(studio.pullRequest().errors).toEqual(['unattested out/stale.obj']);
 });
 
-test('the artist is told when an export cannot be signed or will be blocked, and keeps the file', (context) => {
-  needs(context, 'blender', 'xvfb-run');
-  const studio = studioWithAddon();
-  const steps = [{ operator: 'export_scene.fbx', path: 'out/a.fbx' }];
-  const said = atTheMenu(studio, steps, { MADEBY_KEY: studio.keyFile('stranger') });
-  expect(said).toMatch(/did not sign it\n.*\n\s*fix:/);
-  expect(statSync(studio.path('out/a.fbx')).size).toBeGreaterThan(0);
-  expect(wrapped(studio)).toEqual([]);
+test(
+  'the artist is told when an export cannot be signed or will be blocked, and keeps the file',
+  IN_A_WINDOW,
+  (context) => {
+    needs(context, 'blender', 'xvfb-run');
+    const studio = studioWithAddon();
+    const steps = [{ operator: 'export_scene.fbx', path: 'out/a.fbx' }];
+    const said = atTheMenu(studio, steps, { MADEBY_KEY: studio.keyFile('stranger') });
+    expect(said).toMatch(/did not sign it\n.*\n\s*fix:/);
+    expect(statSync(studio.path('out/a.fbx')).size).toBeGreaterThan(0);
+    expect(wrapped(studio)).toEqual([]);
 
-  studio.write('wood.png', generatedPng(1));
-  expect(atTheMenu(studio, steps)).toMatch(/will be blocked\nout\/a\.fbx: /);
-});
+    studio.write('wood.png', generatedPng(1));
+    expect(atTheMenu(studio, steps)).toMatch(/will be blocked\nout\/a\.fbx: /);
+  },
+);
 
 test('a Blender that is not there is a usage error', () => {
   const result = new Studio({ init: false }).run('install', 'blender', '--blender', './gone');
